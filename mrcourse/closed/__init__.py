@@ -1,0 +1,1 @@
+"""Estimators for populations that neither gain nor lose animals during the study."""

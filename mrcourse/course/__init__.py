@@ -1,0 +1,1 @@
+"""Questions, checks, verification, handouts and marking."""

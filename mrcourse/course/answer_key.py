@@ -1,0 +1,57 @@
+"""The whole answer key: finding a question by its id, for one set of data."""
+
+from collections.abc import Callable, Iterable
+from functools import cache, lru_cache, partial
+from pathlib import Path
+from typing import TypeAlias
+
+from mrcourse import inputs
+from mrcourse.course import content, datasets
+from mrcourse.course.datasets import Load
+from mrcourse.course.questions import Question
+
+Problem: TypeAlias = Callable[[Load], Iterable[Question]]
+
+
+@cache
+def problems() -> dict[str, Problem]:
+    """Every problem, by the prefix that its question ids share."""
+    found: dict[str, Problem] = {}
+    for module in content.modules_in("keys"):
+        found |= module.PROBLEMS
+    return found
+
+
+class AnswerKey:
+    """The questions as they stand for one loader's data. Each problem is solved on first use."""
+
+    def __init__(self, load: Load = datasets.read) -> None:
+        self._load = load
+        self._solved: dict[str, dict[str, Question]] = {}
+
+    def get(self, question_id: str) -> Question | None:
+        for prefix in problems():
+            if f"{question_id}.".startswith(f"{prefix}.") and question_id in self.solve(prefix):
+                return self.solve(prefix)[question_id]
+        return None
+
+    def __getitem__(self, question_id: str) -> Question:
+        if question := self.get(question_id):
+            return question
+        suggestion = inputs.nearest(question_id, [question.id for question in self.questions()])
+        raise ValueError(f"There is no question {question_id!r}.{suggestion}")
+
+    def questions(self) -> list[Question]:
+        return [question for prefix in problems() for question in self.solve(prefix).values()]
+
+    def solve(self, prefix: str) -> dict[str, Question]:
+        if prefix not in self._solved:
+            questions = problems()[prefix](self._load)
+            self._solved[prefix] = {question.id: question for question in questions}
+        return self._solved[prefix]
+
+
+@lru_cache(maxsize=4)
+def key_for(personal_folder: Path | None) -> AnswerKey:
+    """The key to a folder of personal data, or to the course's own."""
+    return AnswerKey(partial(datasets.read, folder=personal_folder))

@@ -1,0 +1,1 @@
+"""The course's commands. Each module has ``add_arguments`` and ``run``."""

@@ -1,0 +1,51 @@
+"""``mrcourse verify``: the published answers, or an instructor's key, against ours."""
+
+import json
+import math
+from argparse import ArgumentParser, Namespace
+from collections import Counter
+from textwrap import fill
+
+from mrcourse.course.verification import STATUSES, Comparison, as_decimal, verify
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print every row as JSON")
+    parser.add_argument("--all", action="store_true", help="list the rows that agree, too")
+    parser.add_argument("--source", default="", help="one publication, such as krebs-2016")
+
+
+def run(arguments: Namespace) -> int:
+    rows = verify(only=arguments.source)
+    if not rows:
+        raise ValueError(f"There is no source {arguments.source!r}.")
+    if arguments.json:
+        print(json.dumps([_as_json(row) for row in rows], indent=1))
+    else:
+        _print_rows([row for row in rows if arguments.all or row.status not in ("match", "solved")])
+        counts = Counter(row.status for row in rows)
+        print(f"\n{len(rows):,} figures")
+        for status, meaning in STATUSES.items():
+            print(f"{counts[status]:>6,}  {status:<13}  {meaning}")
+    return int(any(row.status == "mismatch" for row in rows))
+
+
+def _as_json(row: Comparison) -> dict[str, object]:
+    printed = as_decimal(row.printed)
+    return {
+        **vars(row),
+        "printed": row.printed or None if printed is None else float(printed),
+        "computed": row.computed if math.isfinite(row.computed) else None,
+    }
+
+
+def _print_rows(rows: list[Comparison]) -> None:
+    source = note = None
+    for row in rows:
+        if row.source != source:
+            source = row.source
+            print(f"\n{source:<46} {'printed':>12} {'computed':>12}  status")
+        print(f"  {row.id:<44} {row.printed:>12} {row.computed:>12.6g}  {row.status}")
+        if row.note and row.note != note:
+            print(fill(row.note, 96, initial_indent=" " * 6, subsequent_indent=" " * 6))
+        note = row.note

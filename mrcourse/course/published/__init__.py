@@ -1,0 +1,1 @@
+"""Published figures (CSV), each file beside the module that recomputes them."""

@@ -1,0 +1,1 @@
+"""Estimators for populations with births, deaths and movement."""

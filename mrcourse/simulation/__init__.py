@@ -1,0 +1,1 @@
+"""Populations with a known truth, and studies of how estimators fare on them."""

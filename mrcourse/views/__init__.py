@@ -1,0 +1,1 @@
+"""Plots, and the slider widgets built on them."""
