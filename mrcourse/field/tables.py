@@ -1,0 +1,307 @@
+"""From a file as people save it to a table of text."""
+
+import codecs
+import csv
+import io
+import re
+import statistics
+import warnings
+import zipfile
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from itertools import islice
+from os import PathLike
+from pathlib import Path
+from typing import Any, BinaryIO, TypeAlias
+
+import pandas as pd
+
+from mrcourse import inputs
+from mrcourse.field import limits
+from mrcourse.field.cells import Table, clean, flag, name_key
+
+Source: TypeAlias = str | PathLike[str] | BinaryIO | pd.DataFrame
+Hint: TypeAlias = Callable[[str], bool]
+Rows: TypeAlias = Sequence[Sequence[str]]
+
+SAMPLE_ROWS = 300
+DELIMITERS = ("\t", ";", "|", ",")
+# UTF-32 comes first, because its little-endian mark begins with UTF-16's.
+BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 850, 932, 949, 950)]
+CODE_PAGES += ["gb18030", "mac_roman"]
+NUMBER = re.compile(r"[-+]?\d+([.,]\d+)?")
+
+
+def read_table(source: Source, expected: Collection[str] = (), **options: Any) -> pd.DataFrame:
+    """A CSV, TSV or xlsx file as trimmed strings, indexed by the file's own row numbers.
+
+    ``expected`` holds names that the header may have; case, spaces and punctuation do not
+    matter. Without any of them, the first full row is the header. Title rows and empty rows are
+    left out, a blank cell is ``""``, and ``.attrs["notes"]`` says what had to be guessed.
+    """
+    keys = {name_key(name) for name in expected}
+    table = open_table(source, lambda name: name_key(name) in keys, **options)
+    text = pd.DataFrame({name: table[name].text() for name in table.names}, index=table.rows)
+    text.attrs["notes"] = list(table.notes)
+    return text.rename_axis("row")
+
+
+def open_table(
+    source: Source, hint: Hint, sheet: str | None = None, encoding: str | None = None
+) -> Table:
+    """The table in a file. ``hint`` says whether a cell looks like a column's name."""
+    notes: list[str] = []
+    if isinstance(source, pd.DataFrame):
+        limits.at_most(len(source), limits.ROWS, "rows", "The table")
+        return _parse(source.to_csv(index=False).encode(), [","], hint, notes)
+    data = read_bytes(source)
+    if data.startswith(b"PK\x03\x04"):
+        return _parse(_sheet_as_csv(data, hint, sheet, notes), [","], hint, notes)
+    return _parse(as_utf8(data, encoding, notes), DELIMITERS, hint, notes)
+
+
+def file_name(source: Source) -> str:
+    """The file's name without its folder."""
+    if isinstance(source, pd.DataFrame):
+        return "a data frame"
+    named = source if isinstance(source, str | PathLike) else getattr(source, "name", "a file")
+    return Path(str(named)).name
+
+
+def read_bytes(source: str | PathLike[str] | BinaryIO) -> bytes:
+    if isinstance(source, str | PathLike):
+        path = Path(source).expanduser()
+        if path.is_dir():
+            raise ValueError(f"{path} is a folder. Name a file in it.")
+        if not path.exists():
+            others = [other.name for other in path.parent.glob("*.*")]
+            raise FileNotFoundError(f"There is no file {path}.{inputs.nearest(path.name, others)}")
+        limits.at_most(path.stat().st_size, limits.BYTES, "bytes")
+        with path.open("rb") as stream:
+            return read_bytes(stream)
+    if not hasattr(source, "read"):
+        raise ValueError(f"Give a file's name or a data frame, not {type(source).__name__}.")
+    data = source.read(limits.BYTES + 1)
+    limits.at_most(len(data), limits.BYTES, "bytes or more")
+    return data.encode() if isinstance(data, str) else data
+
+
+def as_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
+    """Text in any common encoding as UTF-8, with line feeds to end its lines."""
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise ValueError("This is an old .xls workbook, or has a password. Save it as xlsx or CSV.")
+    if encoding or not data.isascii() or b"\0" in data:
+        encoding = encoding or _detect_encoding(data, notes)
+        try:
+            data = data.decode(encoding).lstrip("\ufeff").encode()
+        except (UnicodeError, LookupError):
+            raise ValueError(
+                f"The file is not {encoding} text. Name its encoding with {flag('encoding')}."
+            ) from None
+    data = data.rstrip(b"\0\x1a")
+    if b"\0" in data:
+        raise ValueError("This is not a text file or a workbook. Save it as CSV or xlsx.")
+    if b"\r" in data:
+        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    limits.at_most(data.count(b"\n") - 1, limits.ROWS, "rows")
+    return data
+
+
+def _detect_encoding(data: bytes, notes: list[str]) -> str:
+    for mark, encoding in BYTE_ORDER_MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    start = data[:2000]
+    if start.count(0) > len(start) / 4:
+        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    try:
+        data.decode()
+    except UnicodeError:
+        if b"\0" in data:
+            return "latin-1"
+    else:
+        return "utf-8"
+    from charset_normalizer import from_bytes
+
+    lines = islice((line for line in io.BytesIO(data) if not line.isascii()), 500)
+    matches = from_bytes(b"".join(lines), cp_isolation=CODE_PAGES)
+    best = matches.best()
+    # A few accents fit many code pages equally well, and the Western one is the commonest.
+    western = best is None or any(
+        "cp1252" in match.could_be_from_charset and match.chaos <= best.chaos + 0.1
+        for match in matches
+    )
+    encoding = "cp1252" if western or best is None else best.encoding
+    notes.append(
+        f"The file does not name its encoding, and was read as {encoding}. "
+        f"If letters look wrong, set {flag('encoding')}."
+    )
+    return encoding
+
+
+def _sheet_as_csv(data: bytes, hint: Hint, sheet: str | None, notes: list[str]) -> bytes:
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
+            unpacked = sum(part.file_size for part in archive.infolist())
+            limits.at_most(unpacked, limits.BYTES, "bytes when unpacked")
+            # openpyxl warns of each kind of formatting that it skips.
+            warnings.simplefilter("ignore", UserWarning)
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            chosen = _choose_sheet(book, hint, sheet)
+            text = io.StringIO()
+            csv.writer(text, lineterminator="\n").writerows(_sheet_rows(book[chosen]))
+    except ValueError:
+        raise
+    except Exception as error:  # a damaged workbook can fail in any layer of zip and XML
+        raise ValueError("This is not a readable xlsx workbook. Save it as xlsx or CSV.") from error
+    if len(book.worksheets) > 1:
+        notes.append(f"The sheet {chosen!r} was read. Choose another with {flag('sheet')}.")
+    return text.getvalue().encode()
+
+
+def _choose_sheet(book: Any, hint: Hint, sheet: str | None) -> str:
+    if sheet is not None:
+        return inputs.option("sheet", sheet, [each.title for each in book.worksheets])
+    hits = {}
+    for each in book.worksheets:
+        rows = list(islice(_sheet_rows(each), SAMPLE_ROWS))
+        if each.sheet_state == "visible" and any(rows):
+            hits[each.title] = min(_find_header(rows, hint)[1], 2)
+    if not hits:
+        raise ValueError("The workbook is empty.")
+    best = [title for title, count in hits.items() if count == max(hits.values())]
+    if len(best) > 1:
+        raise ValueError(
+            f"The sheets {', '.join(map(repr, best))} could each hold the data. "
+            f"Choose one with {flag('sheet')}."
+        )
+    return best[0]
+
+
+def _sheet_rows(sheet: Any) -> Iterator[list[str]]:
+    sheet.reset_dimensions()  # the size that a sheet declares is often wrong
+    cells = 0
+    for number, row in enumerate(sheet.iter_rows(values_only=True)):
+        cells += len(row)
+        limits.at_most(number, limits.ROWS, "rows or more")
+        limits.at_most(cells, limits.CELLS, "cells or more")
+        yield _trimmed("" if value is None else str(value) for value in row)
+
+
+def _trimmed(cells: Iterable[str]) -> list[str]:
+    row = [clean(cell) for cell in cells]
+    while row and not row[-1]:
+        row.pop()
+    return row
+
+
+def _find_header(rows: Rows, hint: Hint) -> tuple[int, int]:
+    """The position of the header among the first rows, and how many of its names are known."""
+    filled = [sum(map(bool, row)) for row in rows]
+    usual = statistics.median_low([count for count in filled if count] or [0])
+    hits = [
+        # A number among the names suggests a row of data that happens to say "recap".
+        max(sum(map(hint, row)) - any(map(NUMBER.fullmatch, row)), 0) if count > usual / 2 else 0
+        for row, count in zip(rows[:100], filled, strict=False)
+    ]
+    if any(hits):
+        return hits.index(max(hits)), max(hits)
+    enough = max(usual - 1, min(usual, 2))
+    first = next(place for place, count in enumerate(filled) if count >= enough)
+    return first, int(any(map(hint, rows[first])))
+
+
+def _sample(lines: Sequence[str], delimiter: str) -> tuple[list[list[str]], list[int]]:
+    """The first rows, and the line that each ends on."""
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    try:
+        read = [(_trimmed(row), reader.line_num) for row in reader]
+    except csv.Error:
+        raise ValueError(
+            "The file is not a table: a cell is too long or a quote is open."
+        ) from None
+    return [row for row, _ in read], [line for _, line in read]
+
+
+def _choose_delimiter(lines: Sequence[str], delimiters: Sequence[str], hint: Hint) -> str:
+    def fit(delimiter: str) -> tuple[int, bool, float, int]:
+        rows, _ = _sample(lines, delimiter)
+        header, hits = _find_header(rows, hint)
+        width, body = len(rows[header]), [len(row) for row in rows[header:] if row] or [0]
+        share = statistics.fmean(min(width, 2) <= cells <= width for cells in body)
+        return hits, width > 1 and share > 0.5, share, width
+
+    fits = {delimiter: fit(delimiter) for delimiter in delimiters}
+    best = max(fits, key=fits.__getitem__)
+    if fits[best][3] == 1 and len(delimiters) > 1:
+        # Spaces part the columns of a table of numbers, but not the words of a name.
+        rows = [row for row in _sample(lines, " ")[0] if row]
+        numeric = sum(any(map(NUMBER.fullmatch, row)) for row in rows) > len(rows) / 2
+        if numeric and fit(" ")[:2] >= (fits[best][0], True):
+            return " "
+    return best
+
+
+def _parse(data: bytes, delimiters: Sequence[str], hint: Hint, notes: list[str]) -> Table:
+    blank_start = data.count(b"\n", 0, len(data) - len(data.lstrip(b"\n")))
+    lines = [line.decode() for line in islice(io.BytesIO(data[blank_start:]), SAMPLE_ROWS)]
+    if not any(clean(line).strip(',;|"\t ') for line in lines):
+        raise ValueError("The file is empty.")
+    delimiter = _choose_delimiter(lines, delimiters, hint)
+    rows, ends = _sample(lines, delimiter)
+    header, hits = _find_header(rows, hint)
+    names = rows[header]
+    if not hits and _is_history(names):
+        names, header = [""] * len(names), header - 1
+        notes.append("The file has no header, so its first row was read as data.")
+    body = [row for row in rows[header + 1 :] if row]
+    if body and all(row[0] == str(n) and len(row) > len(names) for n, row in enumerate(body, 1)):
+        names = ["", *names]  # R writes no name above its row numbers
+    skipped = blank_start + len("".join(lines[: ends[header]] if header >= 0 else []).encode())
+    widest = max(line.count(delimiter) for line in lines) + 2 if delimiter != " " else 0
+    width = max(len(names) + 1, *map(len, rows), min(widest, 2 * len(names) + 20))
+    limits.at_most(len(names), limits.COLUMNS, "columns")
+    limits.at_most(data.count(b"\n") * len(names), limits.CELLS, "cells")
+    first_row = blank_start + header + 2
+    frame = _read_cells(data[skipped:], delimiter, width, body, first_row)
+    return Table.under_header(frame, names, delimiter, notes)
+
+
+def _is_history(row: Sequence[str]) -> bool:
+    binary = [bool(re.fullmatch("[01]+", cell)) for cell in row]
+    return all(binary[1:] or binary) or (binary[0] and len(row[0]) > 1)
+
+
+def _read_cells(data: bytes, delimiter: str, width: int, sample: Rows, first: int) -> pd.DataFrame:
+    def repeats(place: int) -> bool:
+        values = [row[place] for row in sample if len(row) > place and row[place]]
+        return len(values) < 50 or len(set(values)) < 0.9 * len(values)
+
+    # Categories cost nothing where values repeat; where they do not, sorting them is slow.
+    kinds = {str(place): "category" if repeats(place) else object for place in range(width)}
+    try:
+        frame = pd.read_csv(
+            io.BytesIO(delimiter.join(kinds).encode() + b"\n" + data),
+            sep=delimiter,
+            dtype=kinds,
+            na_filter=False,
+            skip_blank_lines=False,
+            skipinitialspace=True,
+        )
+    except pd.errors.ParserError as error:
+        place = re.search(r"in line (\d+)|starting at row (\d+)", str(error))
+        if place is None:
+            raise ValueError(f"The file is not a table: {error}") from None
+        row = first + (int(place[1]) - 2 if place[1] else int(place[2]) - 1)
+        cause = "more cells than the header has names" if place[1] else 'a " that never closes'
+        raise ValueError(f"Row {row} has {cause}. Mend it, or save the file as xlsx.") from None
+    if not isinstance(frame.index, pd.RangeIndex):
+        raise ValueError(f"Row {first} has more cells than the header has names.")
+    return frame.set_axis(pd.RangeIndex(first, first + len(frame)))
