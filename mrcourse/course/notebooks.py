@@ -12,6 +12,7 @@ from nbformat import NotebookNode
 _SOLUTION = re.compile(
     r"^([ \t]*)[^\n]*### BEGIN SOLUTION.*?### END SOLUTION[^\n]*", re.DOTALL | re.MULTILINE
 )
+CHECK = re.compile(r'mr\.check\(\s*"([^"]+)",\s*(\w+),?\s*\)')
 WRITTEN_PLACEHOLDER = "*Your answer: double-click here, and replace this line.*"
 
 
@@ -27,11 +28,15 @@ def has_solution(cell: NotebookNode) -> bool:
     return _SOLUTION.search(cell.source) is not None
 
 
+def is_solution_only(cell: NotebookNode) -> bool:
+    return "solution-only" in cell.metadata.get("tags", [])
+
+
 def checked(cell: NotebookNode) -> tuple[str, str] | None:
     """The question id and the variable in a check cell, ``mr.check("id", variable)``."""
     if cell.cell_type != "code":
         return None
-    call = re.fullmatch(r'mr\.check\(\s*"([^"]+)",\s*(\w+),?\s*\)', cell.source.strip())
+    call = CHECK.fullmatch(cell.source.strip())
     return (call[1], call[2]) if call else None
 
 
@@ -59,9 +64,7 @@ def student_copy(solution: NotebookNode) -> NotebookNode:
         return "\n".join(f"{name} = ..." for name in names) or "# Your code here"
 
     copy = without_outputs(solution)
-    copy.cells = [
-        cell for cell in copy.cells if "solution-only" not in cell.metadata.get("tags", [])
-    ]
+    copy.cells = [cell for cell in copy.cells if not is_solution_only(cell)]
     for cell in copy.cells:
         if cell.cell_type == "code":
             cell.source = _SOLUTION.sub(blanks, cell.source)

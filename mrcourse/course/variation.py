@@ -1,7 +1,7 @@
 """Drawing a student's personal data: new numbers that teach the same lesson."""
 
 import hashlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Set
 from dataclasses import dataclass
 from functools import cache, cached_property
 
@@ -38,6 +38,10 @@ class Variation:
     def taught(self) -> Mapping[str, object]:
         return self.lesson(_course_data)
 
+    @cached_property
+    def data_sets(self) -> frozenset[str]:
+        return frozenset(self.for_student("", ""))
+
     def for_student(self, secret: str, student: str) -> dict[str, pd.DataFrame]:
         digest = hashlib.sha256("\0".join([secret, student, self.name]).encode()).digest()
         random = np.random.RandomState(np.frombuffer(digest, dtype="<u4"))
@@ -56,12 +60,15 @@ def variations() -> list[Variation]:
     return [recipe for module in content.modules_in("variations") for recipe in module.VARIATIONS]
 
 
-def personal_data(secret: str, student: str) -> dict[str, pd.DataFrame]:
-    """Every data set that varies, for one student."""
+def personal_data(
+    secret: str, student: str, names: Set[str] | None = None
+) -> dict[str, pd.DataFrame]:
+    """One student's version of every data set that varies, or of those among ``names``."""
     tables: dict[str, pd.DataFrame] = {}
     for recipe in variations():
-        tables |= recipe.for_student(secret, student)
-    return tables
+        if names is None or names & recipe.data_sets:
+            tables |= recipe.for_student(secret, student)
+    return {name: table for name, table in tables.items() if names is None or name in names}
 
 
 def loader_of(tables: Mapping[str, pd.DataFrame]) -> Load:

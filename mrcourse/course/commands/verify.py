@@ -4,18 +4,42 @@ import json
 import math
 from argparse import ArgumentParser, Namespace
 from collections import Counter
+from pathlib import Path
 from textwrap import fill
 
+from mrcourse.course.key_comparison import compare_key
 from mrcourse.course.verification import STATUSES, Comparison, as_decimal, verify
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "key", nargs="?", type=Path, metavar="KEY.csv", help="your own key: columns id and answer"
+    )
     parser.add_argument("--json", action="store_true", help="print every row as JSON")
     parser.add_argument("--all", action="store_true", help="list the rows that agree, too")
     parser.add_argument("--source", default="", help="one publication, such as krebs-2016")
 
 
 def run(arguments: Namespace) -> int:
+    return _check_key(arguments) if arguments.key else _check_publications(arguments)
+
+
+def _check_key(arguments: Namespace) -> int:
+    rows = compare_key(arguments.key)
+    if arguments.json:
+        print(json.dumps([vars(row) for row in rows], indent=1))
+    else:
+        for row in rows:
+            if arguments.all or row.status != "agrees":
+                slip = f" (likely slip: {row.slip})" if row.slip else ""
+                print(f"{row.id}: yours {row.answer or '-'}, ours {row.ours or '-'}{slip}")
+                _print_note(row.note)
+        counts = Counter(row.status for row in rows)
+        print(", ".join(f"{status}: {count}" for status, count in sorted(counts.items())))
+    return int(any(row.status in ("differs", "unknown") for row in rows))
+
+
+def _check_publications(arguments: Namespace) -> int:
     rows = verify(only=arguments.source)
     if not rows:
         raise ValueError(f"There is no source {arguments.source!r}.")
@@ -46,6 +70,11 @@ def _print_rows(rows: list[Comparison]) -> None:
             source = row.source
             print(f"\n{source:<46} {'printed':>12} {'computed':>12}  status")
         print(f"  {row.id:<44} {row.printed:>12} {row.computed:>12.6g}  {row.status}")
-        if row.note and row.note != note:
-            print(fill(row.note, 96, initial_indent=" " * 6, subsequent_indent=" " * 6))
+        if row.note != note:
+            _print_note(row.note)
         note = row.note
+
+
+def _print_note(note: str) -> None:
+    if note:
+        print(fill(note, 96, initial_indent=" " * 6, subsequent_indent=" " * 6))

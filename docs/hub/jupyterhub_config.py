@@ -1,0 +1,22 @@
+"""JupyterHub settings that lay the course out in each user's home folder at login."""
+
+import sys
+from pathlib import Path
+
+c = get_config()  # noqa: F821
+
+# The environment that holds both JupyterHub and mrcourse.
+programs = Path(sys.executable).parent
+
+# This runs as the user, who therefore owns the files. A later login only restores missing ones.
+lay_out = f'"{programs}/mrcourse" start "$HOME/mrcourse" --no-launch --no-solutions'
+c.Spawner.cmd = ["/bin/sh", "-c", f'{lay_out}; exec "{programs}/jupyterhub-singleuser" "$@"', "sh"]
+c.Spawner.default_url = "/lab/tree/mrcourse/welcome.ipynb"
+c.Spawner.http_timeout = 120
+
+# One thread a kernel shares the cores fairly, and idle kernels give their memory back.
+c.Spawner.environment = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+c.Spawner.args = [
+    "--MappingKernelManager.cull_idle_timeout=3600",
+    "--MappingKernelManager.cull_connected=True",
+]

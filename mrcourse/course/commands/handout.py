@@ -1,0 +1,47 @@
+"""``mrcourse handout``: student copies of the course, and the instructor's key."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from mrcourse.course.folders import write_keeping_old
+from mrcourse.course.handouts import class_record
+from mrcourse.course.handouts.issuing import write_handout, write_personal_handouts
+from mrcourse.course.handouts.key_page import key_page
+from mrcourse.course.handouts.roster import read_roster
+from mrcourse.course.labs import all_labs, choose_labs
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("folder", type=Path, metavar="DIR", help="where to write")
+    parser.add_argument("--labs", nargs="+", metavar="N", help="such as 1 3-5 (default: all)")
+    parser.add_argument("--key", type=Path, metavar="KEY.html", help="also write your key here")
+    parser.add_argument(
+        "--roster", type=Path, metavar="FILE", help="give each student their own numbers"
+    )
+    parser.add_argument("--seed", metavar="SECRET", help="any phrase; needed with --roster")
+    parser.add_argument("--id-column", metavar="COL", help="the roster's column of student ids")
+
+
+def run(arguments: Namespace) -> int:
+    folder, key, seed = arguments.folder, arguments.key, arguments.seed
+    labs = choose_labs(arguments.labs) if arguments.labs else list(all_labs().values())
+    if bool(arguments.roster) != bool(seed):
+        raise ValueError("--roster and --seed go together: the secret seed draws each one's data.")
+    if key and key.resolve().is_relative_to(folder.resolve()):
+        raise ValueError(f"--key must lie outside {folder}, or it would be handed out too.")
+    record = None
+    if arguments.roster:
+        roster = read_roster(arguments.roster, arguments.id_column)
+        print(*roster.notes, sep="\n")
+        record, written = write_personal_handouts(folder, labs, roster.students, seed)
+        labs = [all_labs()[name] for name in record.labs]
+        print(f"{folder} holds a folder for each of {len(record.students)} students.")
+        print(f"Keep {folder / class_record.FOLDER} to yourself: marking needs it.")
+    else:
+        written = write_handout(folder, labs)
+        print(f"The handout is in {folder}.")
+    print(f"Files added: {written}; none was replaced.")
+    if key:
+        kept = write_keeping_old(key, key_page(labs, record))
+        print(f"The key is {key}." + (f" The earlier one is now {kept}." if kept else ""))
+    return 0

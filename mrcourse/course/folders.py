@@ -1,0 +1,39 @@
+"""Writing course files into a user's folder without ever replacing one."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+
+def write_missing(folder: Path, files: Mapping[Path, bytes]) -> int:
+    """Write the files that the folder lacks, and return how many that was."""
+    if folder.exists() and not folder.is_dir():
+        raise ValueError(f"{folder} is a file, and the course needs a folder.")
+    written = 0
+    for relative, contents in files.items():
+        path = folder / relative
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            file = path.open("xb")
+        except FileExistsError:
+            continue
+        try:
+            with file:
+                file.write(contents)
+        except BaseException:
+            path.unlink()  # half a file would pass for an edited one, and never be restored
+            raise
+        written += 1
+    return written
+
+
+def write_keeping_old(path: Path, contents: bytes) -> Path | None:
+    """Write a file. One that is there and differs is first renamed; its new path is returned."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    kept = None
+    if path.exists() and path.read_bytes() != contents:
+        number = 1
+        while (kept := path.with_stem(f"{path.stem}-earlier-{number}")).exists():
+            number += 1
+        path.rename(kept)
+    path.write_bytes(contents)
+    return kept

@@ -1,0 +1,1 @@
+"""Student copies of the course, with personal data, and the instructor's key."""

@@ -1,0 +1,1 @@
+"""Running returned notebooks, judging their answers, and reporting the marks."""
