@@ -1,0 +1,32 @@
+"""Notes that read properly for one study and for a batch."""
+
+import numpy as np
+
+from mrcourse.inputs import Value
+
+FEW_RECAPTURES = 7
+
+
+def caution(applies: Value, text: str) -> list[str]:
+    """The note if it applies; for a batch, with the number of replicates that it applies to."""
+    flags = np.asarray(applies)
+    if not flags.any():
+        return []
+    return [f"{text} ({flags.sum():,} of {flags.size:,} replicates)" if flags.ndim else text]
+
+
+def few_recaptures(recaptures: Value) -> list[str]:
+    """A note for a study with some recaptures, but too few to trust."""
+    return caution(
+        (recaptures > 0) & (recaptures < FEW_RECAPTURES),
+        f"With fewer than {FEW_RECAPTURES} recaptures the estimate is imprecise and may be "
+        "badly biased.",
+    )
+
+
+def below_seen(n: Value, seen: Value) -> list[str]:
+    """A note for an estimate that the catch itself refutes."""
+    return caution(
+        n < seen - 1e-9,
+        "The estimate is under the number of animals seen, so the model does not suit these data.",
+    )
