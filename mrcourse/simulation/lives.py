@@ -38,7 +38,7 @@ class Lives:
     def present(self, occasion: int) -> Flags:
         return (self.arrival <= occasion) & (occasion < self.departure)
 
-    def happens(self, chance: Floats, by_catchability: bool = False) -> Flags:
+    def happens(self, chance: NDArray[Any], by_catchability: bool = False) -> Flags:
         """The rows to which something with this chance happens. It may add rows."""
         raise NotImplementedError
 
@@ -108,7 +108,7 @@ class Individuals(Lives):
             self._catchability = rng.beta(*shape, len(arrival)) / scenario.peak_capture[size_class]
         live_through(scenario, size_class, self)
 
-    def happens(self, chance: Floats, by_catchability: bool = False) -> Flags:
+    def happens(self, chance: NDArray[Any], by_catchability: bool = False) -> Flags:
         scale = self._catchability if by_catchability else 1.0
         return self._rng.random(len(chance)) < chance * scale
 
@@ -128,7 +128,7 @@ class PossibleLives(Lives):
         live_through(scenario, size_class, self)
         self.probability = self._weights.sum(axis=1)
 
-    def happens(self, chance: Floats, by_catchability: bool = False) -> Flags:
+    def happens(self, chance: NDArray[Any], by_catchability: bool = False) -> Flags:
         forks = np.flatnonzero((chance > 0) & (chance < 1))
         if len(chance) + len(forks) > self._limit:
             raise TooManyLives
