@@ -52,9 +52,17 @@ def read_table(source: Source, expected: Collection[str] = (), **options: Any) -
 
 
 def open_table(
-    source: Source, hint: Hint, sheet: str | None = None, encoding: str | None = None
+    source: Source,
+    hint: Hint,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    other_format: Callable[[bytes, list[str]], Table | None] | None = None,
 ) -> Table:
-    """The table in a file. ``hint`` says whether a cell looks like a column's name."""
+    """The table in a file.
+
+    ``hint`` says whether a cell looks like a column's name. ``other_format`` gets the first look
+    at a text file, and returns None to pass.
+    """
     notes: list[str] = []
     if isinstance(source, pd.DataFrame):
         limits.at_most(len(source), limits.ROWS, "rows", "The table")
@@ -62,7 +70,9 @@ def open_table(
     data = read_bytes(source)
     if data.startswith(b"PK\x03\x04"):
         return _parse(_sheet_as_csv(data, hint, sheet, notes), [","], hint, notes)
-    return _parse(as_utf8(data, encoding, notes), DELIMITERS, hint, notes)
+    text = as_utf8(data, encoding, notes)
+    table = None if other_format is None else other_format(text, notes)
+    return _parse(text, DELIMITERS, hint, notes) if table is None else table
 
 
 def file_name(source: Source) -> str:
@@ -270,7 +280,7 @@ def _parse(data: bytes, delimiters: Sequence[str], hint: Hint, notes: list[str])
     limits.at_most(len(names), limits.COLUMNS, "columns")
     limits.at_most(data.count(b"\n") * len(names), limits.CELLS, "cells")
     first_row = blank_start + header + 2
-    frame = _read_cells(data[skipped:], delimiter, width, body, first_row)
+    frame = read_cells(data[skipped:], delimiter, width, body, first_row)
     return Table.under_header(frame, names, delimiter, notes)
 
 
@@ -279,16 +289,19 @@ def _is_history(row: Sequence[str]) -> bool:
     return all(binary[1:] or binary) or (binary[0] and len(row[0]) > 1)
 
 
-def _read_cells(data: bytes, delimiter: str, width: int, sample: Rows, first: int) -> pd.DataFrame:
+def read_cells(data: bytes, delimiter: str, width: int, sample: Rows, first: int) -> pd.DataFrame:
     def repeats(place: int) -> bool:
         values = [row[place] for row in sample if len(row) > place and row[place]]
         return len(values) < 50 or len(set(values)) < 0.9 * len(values)
 
     # Categories cost nothing where values repeat; where they do not, sorting them is slow.
-    kinds = {str(place): "category" if repeats(place) else object for place in range(width)}
+    kinds = {place: "category" if repeats(place) else object for place in range(width)}
+    # A first row of words sets the width, and keeps pandas from turning "01" into a number.
+    words = delimiter.join(["text"] * width).encode()
     try:
         frame = pd.read_csv(
-            io.BytesIO(delimiter.join(kinds).encode() + b"\n" + data),
+            io.BytesIO(words + b"\n" + data),
+            header=None,
             sep=delimiter,
             dtype=kinds,
             na_filter=False,
@@ -302,6 +315,4 @@ def _read_cells(data: bytes, delimiter: str, width: int, sample: Rows, first: in
         row = first + (int(place[1]) - 2 if place[1] else int(place[2]) - 1)
         cause = "more cells than the header has names" if place[1] else 'a " that never closes'
         raise ValueError(f"Row {row} has {cause}. Mend it, or save the file as xlsx.") from None
-    if not isinstance(frame.index, pd.RangeIndex):
-        raise ValueError(f"Row {first} has more cells than the header has names.")
-    return frame.set_axis(pd.RangeIndex(first, first + len(frame)))
+    return frame.set_axis(pd.RangeIndex(first - 1, first - 1 + len(frame))).iloc[1:]

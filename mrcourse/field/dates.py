@@ -1,0 +1,61 @@
+"""Dates as people and spreadsheets spell them. The order of day and month is never guessed."""
+
+import re
+from datetime import date, timedelta
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from mrcourse.field.cells import Column
+from mrcourse.field.values import word
+
+ORDERS = ("dmy", "mdy")
+MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_TIME = re.compile(r"(?:,? |T)\d{1,2}:\d\d.*")
+_SPREADSHEET_EPOCH = date(1899, 12, 30)
+
+Dates = NDArray[np.datetime64]
+
+
+def readings(column: Column, order: str | None = None) -> list[Dates]:
+    """Each row's date, or NaT. Two readings come back if both day-first and month-first fit."""
+    days = np.array([_TIME.sub("", text) for text in column.spellings], dtype=object)
+    codes, distinct = pd.factorize(days)
+    found = [
+        np.array([parse(text, each) for text in distinct], dtype="datetime64[D]")
+        for each in ([order] if order else ORDERS)
+    ]
+    fewest = min(np.isnat(dates).sum() for dates in found)
+    found = [dates for dates in found if np.isnat(dates).sum() == fewest]
+    if np.array_equal(found[0], found[-1], equal_nan=True):
+        found = found[:1]
+    return [dates[codes][column.codes] for dates in found]
+
+
+def parse(text: str, order: str = "dmy") -> date | None:
+    """One date with its year, or None. ``order`` settles only dates such as 03/04/2024."""
+    text = word(_TIME.sub("", text))
+    if re.fullmatch(r"[2-6]\d{4}([.,]\d+)?", text):
+        return _SPREADSHEET_EPOCH + timedelta(days=int(text[:5]))
+    if re.fullmatch(r"(19|20)\d{6}", text):
+        text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
+    digits = re.findall(r"\d+", text)
+    named = [
+        MONTHS.index(name[:3]) + 1 for name in re.findall("[a-z]+", text) if name[:3] in MONTHS
+    ]
+    if len(digits) + len(named) != 3 or len(named) > 1 or max(map(len, digits)) > 4:
+        return None
+    parts = [int(part) for part in digits]
+    if len(digits[0]) == 4:
+        year, month, day = parts[0], (named or parts[1:])[0], parts[-1]
+    elif named:
+        year, month, day = parts[1], named[0], parts[0]
+    else:
+        day, month, year = parts if order == "dmy" else (parts[1], parts[0], parts[2])
+    if year < 100:
+        year += 2000 if year < 69 else 1900
+    try:
+        return date(year, month, day) if 1800 < year < 2200 else None
+    except ValueError:
+        return None

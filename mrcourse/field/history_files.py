@@ -1,0 +1,235 @@
+"""Files with one row a capture history."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mrcourse.field import columns, limits, values
+from mrcourse.field import occasions as matrices
+from mrcourse.field.bookkeeping import Ledger, Reading
+from mrcourse.field.captures import Captures
+from mrcourse.field.cells import Mask, Table, flag, listed
+from mrcourse.field.columns import Choice
+from mrcourse.field.mark_format import open_mark_or_table
+from mrcourse.field.tables import Source, file_name
+from mrcourse.field.tags import read_tags
+from mrcourse.histories import Histories
+
+__all__ = ["FieldHistories", "read_histories"]
+
+ROLES = ("history", "count", "group", "tag", "length", "section", "sex", "age", "fate")
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class FieldHistories(Histories):
+    """The `Histories` in a field file, with its groups, covariates and bookkeeping.
+
+    Attributes
+    ----------
+    groups : dict of Histories
+        Each group on its own. The object itself holds them all.
+    covariates : DataFrame
+        A row a record: ``row`` in the file, ``count``, ``lost``, and whichever of ``group``,
+        ``length``, ``section``, ``sex``, ``age`` and MARK's covariates the file has.
+    matrix : bool array
+        The history of each of those records.
+    columns, bookkeeping
+        The column used for each purpose, and what became of every row.
+    """
+
+    matrix: Mask
+    covariates: pd.DataFrame
+    reading: Reading
+
+    @property
+    def columns(self) -> Mapping[str, str]:
+        return self.reading.columns
+
+    @property
+    def bookkeeping(self) -> pd.DataFrame:
+        return self.reading.bookkeeping
+
+    @property
+    def notes(self) -> tuple[str, ...]:  # type: ignore[override]
+        return self.reading.notes
+
+    @cached_property
+    def groups(self) -> dict[str, Histories]:
+        if "group" not in self.covariates:
+            return {}
+        return {
+            str(name): Histories.from_matrix(self.matrix[rows.index], rows["count"], rows["lost"])
+            for name, rows in self.covariates.groupby("group", observed=True)
+        }
+
+    def captures(self) -> Captures:
+        """The same study with one row a capture. An animal keeps its covariates throughout."""
+        count = self.covariates["count"].to_numpy()
+        limits.at_most(count @ self.matrix.sum(axis=1), limits.ROWS, "captures")
+        record = np.repeat(np.arange(len(count)), count)
+        event, animal = np.nonzero(self.matrix[record].T)
+        table = self.covariates.iloc[record[animal]].reset_index(drop=True)
+        place_in_record = animal - (np.cumsum(count) - count)[record[animal]]
+        captures = pd.Series(event).groupby(animal)
+        last = event == captures.transform("max")
+        table = table.assign(
+            event=event + 1,
+            animal=animal,
+            recaptured=event > captures.transform("min"),
+            released=~(last & (place_in_record < table["lost"])),
+        )
+        names = tuple(str(place + 1) for place in range(self.occasions))
+        return Captures(table.drop(columns=["count", "lost"]), names, self.reading)
+
+    def _title(self) -> str:
+        return f"Capture histories in {self.reading.file}"
+
+    def _lines(self) -> Sequence[tuple[str, Any]]:
+        return [*self.reading._lines(), *super()._lines()[1:]]
+
+    def _tables(self) -> Sequence[pd.DataFrame]:
+        return (*self.reading._tables(), *super()._tables())
+
+
+def read_histories(
+    source: Source,
+    *,
+    history: Choice = None,
+    occasions: str | Sequence[str] | None = None,
+    count: Choice = None,
+    group: Choice = None,
+    groups: int | str | Sequence[str] | None = None,
+    tag: Choice = None,
+    length: Choice = None,
+    section: Choice = None,
+    sex: Choice = None,
+    age: Choice = None,
+    fate: Choice = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+) -> FieldHistories:
+    """Read capture histories: 0/1 columns, a history column, or MARK's ``.inp``.
+
+    The result goes straight into `closed_model`, `cjs` and `jolly_seber`.
+
+    Parameters
+    ----------
+    source : path, open binary file or DataFrame
+        CSV, TSV, xlsx or ``.inp``. A negative count stands for animals lost on capture.
+    history, count, group, tag, length, section, sex, age, fate : str
+        A column's name, where its usual names do not find it; ``"none"`` to do without.
+    occasions : list of str, or "FIRST:LAST"
+        The 0/1 columns in order, where other columns hold 0 and 1 too.
+    groups : int or list of str
+        For ``.inp``: the number of groups, or their names. Further numbers are covariates.
+    sheet, encoding : str
+        The workbook's sheet, or the text's encoding.
+
+    Examples
+    --------
+    >>> sheet = pd.DataFrame({"ch": ["011", "110", "100"], "freq": [4, 2, -1]})
+    >>> h = read_histories(sheet)
+    >>> h.seen, h.lost.tolist()
+    (7.0, [1.0, 0.0, 0.0])
+    """
+    given = (history, count, group, tag, length, section, sex, age, fate)
+    hint = columns.hint([*given, occasions])
+    table, counted = open_mark_or_table(source, hint, groups, sheet, encoding)
+    choices = dict(zip(ROLES, given, strict=True))
+    return histories_in(table, file_name(source), choices, occasions, counted)
+
+
+def histories_in(
+    table: Table,
+    file: str,
+    choices: Mapping[str, Choice],
+    occasions: str | Sequence[str] | None = None,
+    counted: Sequence[str] = (),
+) -> FieldHistories:
+    """``counted`` names the columns that each hold one group's counts, as in MARK's format."""
+    ledger = Ledger(table)
+    names = _named_occasions(table, occasions) if occasions else []
+    if counted:
+        choices = {role: False if choice is None else choice for role, choice in choices.items()}
+    if counted or names:
+        choices = {**choices, "history": "history" if counted else False}
+    used = columns.assign(table, choices, ledger.notes, taken=names)
+    if "history" not in used and not names:
+        names = matrices.occasion_columns(table, used.values())
+        found = matrices.history_columns(table, used.values())
+        if len(found) == 1 and len(names) < 2:
+            used, names = {"history": found[0], **used}, []
+    if "history" in used:
+        matrix = matrices.from_histories(ledger, table[used["history"]])
+    elif len(names) > 1:
+        matrix = matrices.from_columns(ledger, names)
+    else:
+        raise ValueError(
+            f"There are no capture histories among the columns {listed(table.names, 30)}. Name "
+            f"their column with {flag('history')}, or the 0/1 columns with {flag('occasions')}."
+        )
+    sources = list(counted) or ([used["count"]] if "count" in used else [])
+    signed = np.column_stack(
+        [values.counts(table[name], negative=True) for name in sources] or [np.ones(len(table))]
+    )
+    ledger.set_aside("count of zero", ~signed.any(axis=1))
+    ledger.set_aside("never caught", ~matrix.any(axis=1), "A history of zeros was set aside")
+    if not (kept := ledger.open).any():
+        raise ValueError("No row of the file holds a capture.")
+    records = ledger.covariates(used, kept)
+    if counted:
+        extra = table.names[1 + len(counted) :]
+        records |= {name: table[name].map(values.number, float) for name in extra}
+    if "tag" in used:
+        _remark_on_duplicates(ledger, used["tag"])
+    dead = ledger.deaths(used)
+    signed[dead] = -np.abs(signed[dead])
+    ledger.use("histories that end in a loss on capture", (signed < 0).any(axis=1))
+    ledger.use("histories", kept)
+
+    place, group = np.nonzero((signed != 0) & kept[:, None])
+    count = signed[place, group]
+    limits.at_most(np.abs(count).sum(), 10**12, "animals")
+    frame = pd.DataFrame(
+        {
+            "row": table.rows[place],
+            "count": np.abs(count).astype(np.int64),
+            "lost": np.maximum(-count, 0).astype(np.int64),
+            **{name: cells[place] for name, cells in records.items()},
+        }
+    )
+    if len(counted) > 1:
+        frame["group"] = pd.Categorical.from_codes(group, list(counted))
+    matrix = matrix if len(place) == len(matrix) and len(sources) < 2 else matrix[place]
+    whole = Histories.from_matrix(matrix, frame["count"], frame["lost"])
+    described = {"occasions": ", ".join(names), "counts": ", ".join(counted), **used}
+    reading = ledger.close(file, {k: v for k, v in described.items() if v}, [*names, *counted])
+    return FieldHistories(
+        whole.patterns, whole.counts, whole.losses, matrix=matrix, covariates=frame, reading=reading
+    )
+
+
+def _named_occasions(table: Table, occasions: str | Sequence[str]) -> list[str]:
+    names = columns.names_in(occasions)
+    if len(names) == 1 and names[0].count(":") == 1:
+        ends = [columns.named(table, name, "occasions") for name in names[0].split(":")]
+        names = table.names[table.names.index(ends[0]) : table.names.index(ends[1]) + 1]
+    names = [columns.named(table, name, "occasions") for name in names]
+    if len(set(names)) < max(len(names), 2):
+        raise ValueError(f"{flag('occasions')} must name two or more different columns, in order.")
+    return names
+
+
+def _remark_on_duplicates(ledger: Ledger, name: str) -> None:
+    column = ledger.table[name]
+    if len(column.spellings) < len(column.codes):
+        ids = read_tags(column, np.zeros(len(column.codes), dtype=np.intp)).ids
+        shared = (ids >= 0) & (np.bincount(ids + 1)[ids + 1] > 1)
+        note = "Rows that share a tag were counted as different animals; merge them if they are one"
+        ledger.remark("duplicate tag", ledger.open & shared, note)
