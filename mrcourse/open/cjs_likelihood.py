@@ -1,0 +1,101 @@
+"""The Cormack-Jolly-Seber likelihood, and how a model's parameters fill it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mrcourse.inputs import Floats
+from mrcourse.open.likelihood import Fit, maximise
+from mrcourse.open.method_b import MethodB
+
+
+def log_likelihood(
+    study: MethodB, survival: Floats, capture: Floats
+) -> tuple[float, Floats, Floats]:
+    """The log-likelihood of the recaptures, and its slope in each survival and each capture.
+
+    Both have one value an interval: surviving it, and being caught in the sample that ends it.
+    There is no multinomial constant, so the value is the same as from the single histories.
+    """
+    caught, missed = study.recaptured[1:], study.missed[1:]
+    survived, vanished = caught + missed, (study.released - study.seen_again)[:-1]
+    slips_by = survival * (1 - capture)
+
+    never_again = np.ones(study.occasions)  # for an animal alive just after each sample
+    for i in reversed(range(len(survival))):
+        never_again[i] = 1 - survival[i] + slips_by[i] * never_again[i + 1]
+    value = (
+        survived @ np.log(survival)
+        + caught @ np.log(capture)
+        + missed @ np.log1p(-capture)
+        + vanished @ np.log(never_again[:-1])
+    )
+
+    pull = vanished / never_again[:-1]  # the slope in never_again, through earlier releases too
+    for i in range(1, len(survival)):
+        pull[i] += pull[i - 1] * slips_by[i - 1]
+    by_survival = survived / survival + pull * ((1 - capture) * never_again[1:] - 1)
+    by_capture = caught / capture - missed / (1 - capture) - pull * survival * never_again[1:]
+    return float(value), by_survival, by_capture
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """A model's parameters: first the survivals, then the captures.
+
+    A survival parameter covers a span of time near the real intervals, so that the search does
+    not depend on their unit. When both vary with time, the last survival and capture enter
+    only as a product, and the last survival parameter stands for that product.
+    """
+
+    survival_varies: bool
+    capture_varies: bool
+    intervals: Floats
+
+    @property
+    def ends_in_product(self) -> bool:
+        return self.survival_varies and self.capture_varies
+
+    @cached_property
+    def spans(self) -> Floats:
+        """The time that each survival parameter covers."""
+        return self.intervals if self.survival_varies else self.intervals.mean(keepdims=True)
+
+    @cached_property
+    def survival_index(self) -> NDArray[np.intp]:
+        """The parameter behind each interval's survival."""
+        return np.arange(len(self.intervals)) * self.survival_varies
+
+    @cached_property
+    def capture_index(self) -> NDArray[np.intp]:
+        """The parameter behind each capture; past the end if it is merged in the product."""
+        return len(self.spans) + np.arange(len(self.intervals)) * self.capture_varies
+
+    @cached_property
+    def names(self) -> list[str]:
+        starts = range(1, len(self.intervals) + 1)
+        survivals = [f"survival after sample {i}" for i in starts]
+        captures = [f"capture in sample {i + 1}" for i in starts]
+        if self.ends_in_product:
+            return [*survivals[:-1], "the last survival × capture", *captures[:-1]]
+        survivals = survivals if self.survival_varies else ["survival"]
+        return survivals + (captures if self.capture_varies else ["capture"])
+
+    def fit(self, study: MethodB) -> Fit:
+        size = len(self.names)
+        power = self.intervals / self.spans[self.survival_index]
+
+        def objective(parameters: Floats) -> tuple[float, Floats]:
+            over_span = parameters[self.survival_index]
+            survival = np.clip(over_span**power, 1e-300, 1 - 1e-15)
+            capture = np.append(parameters, 1 - 1e-15)[self.capture_index]
+            value, by_survival, by_capture = log_likelihood(study, survival, capture)
+            by_span = by_survival * power * survival / over_span
+            gradient = np.zeros(size + 1)
+            np.add.at(gradient, self.survival_index, by_span)
+            np.add.at(gradient, self.capture_index, by_capture)
+            return value, gradient[:size]
+
+        return maximise(objective, np.full(size, 0.6))

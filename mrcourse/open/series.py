@@ -1,0 +1,62 @@
+"""What the results with one estimate a sample share: their limits, and how they name samples."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mrcourse import inputs
+from mrcourse.estimate import Interval, z_score
+from mrcourse.inputs import Floats
+from mrcourse.result import show_number
+
+
+class SeriesInterval(Interval):
+    """Limits with one value a sample, or for a batch a row a replicate."""
+
+    def describe(self) -> str:
+        if np.ndim(self.low) == 0:
+            return super().describe()
+        if np.ndim(self.low) > 1:
+            return f"limits for {len(self.low):,} replicates ({self.method})"
+        pairs = [
+            "–" if np.isnan(a) else f"{show_number(a)} to {show_number(b)}"
+            for a, b in zip(*self, strict=True)
+        ]
+        return f"{'; '.join(pairs)} ({self.method})"
+
+
+def wald_limits(estimate: Floats, se: Floats, level: float) -> SeriesInterval:
+    """The estimate ± z SE."""
+    margin = z_score(level) * se
+    return SeriesInterval(estimate - margin, estimate + margin, level, "wald")
+
+
+def raised_to(least: Floats, limits: Interval, least_name: str) -> SeriesInterval:
+    """The limits with none under the least possible value, and a note if any was raised."""
+    notes = list(limits.notes)
+    if (under := limits.low < least).any():
+        notes.append(f"The lower limit was raised to {least_name} at {samples_in_words(under)}.")
+    low, high = np.maximum(limits.low, least), np.maximum(limits.high, least)
+    return SeriesInterval(low, high, limits.level, limits.method, notes)
+
+
+def samples_in_words(flags: ArrayLike, noun: str = "sample") -> str:
+    """The flagged samples, as "samples 2 and 5"; for a batch, with a count of the replicates."""
+    flags = np.asarray(flags)
+    *others, last = (str(i + 1) for i in np.flatnonzero(np.atleast_2d(flags).any(axis=0)))
+    words = f"{noun}s {', '.join(others)} and {last}" if others else f"{noun} {last}"
+    if flags.ndim > 1:
+        words += f" (in {flags.any(axis=-1).sum():,} of {len(flags):,} replicates)"
+    return words
+
+
+def inner_sample(sample: int, occasions: int) -> int:
+    """The index of a sample, counted from 1, that is neither the first nor the last."""
+    sample = inputs.whole("sample", sample)
+    if not 1 < sample < occasions:
+        raise ValueError(
+            f"sample must be from 2 to {occasions - 1}, not {sample}: there is no estimate of "
+            "abundance for the first sample or the last."
+        )
+    return sample - 1
