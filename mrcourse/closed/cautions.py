@@ -2,9 +2,8 @@
 
 import numpy as np
 
+from mrcourse.closed.two_event import ENOUGH_RECAPTURES
 from mrcourse.inputs import Value
-
-FEW_RECAPTURES = 7
 
 
 def caution(applies: Value, text: str) -> list[str]:
@@ -18,8 +17,8 @@ def caution(applies: Value, text: str) -> list[str]:
 def few_recaptures(recaptures: Value) -> list[str]:
     """A note for a study with some recaptures, but too few to trust."""
     return caution(
-        (recaptures > 0) & (recaptures < FEW_RECAPTURES),
-        f"With fewer than {FEW_RECAPTURES} recaptures the estimate is imprecise and may be "
+        (recaptures > 0) & (recaptures < ENOUGH_RECAPTURES),
+        f"With fewer than {ENOUGH_RECAPTURES} recaptures the estimate is imprecise and may be "
         "badly biased.",
     )
 

@@ -25,7 +25,7 @@ MODELS = (
     "Mtb",
 )
 _OTHER_NAMES = {"mo": "M0", "mt-darroch": "Mt", "mh": "Mh-jackknife"}
-_NEED_THREE_OCCASIONS = ("Mth", "Mbh", "Mtb")
+NEED_THREE_OCCASIONS = ("Mth", "Mbh", "Mtb")
 
 
 def closed_model(
@@ -98,7 +98,7 @@ def closed_model(
         if given and name not in models:
             raise ValueError(f"{option} applies to {', '.join(models)}, not to {name}.")
     t = histories.occasions
-    if name in _NEED_THREE_OCCASIONS and t < 3:
+    if name in NEED_THREE_OCCASIONS and t < 3:
         raise ValueError(f"{name} needs at least three occasions, and histories has {t}.")
 
     assume_no_losses: dict[str, Callable[[Histories], Any]] = {
@@ -130,3 +130,9 @@ def require_histories(histories: object) -> None:
             "histories must be capture histories: build them with mr.Histories.from_counts or "
             "mr.Histories.from_matrix."
         )
+
+
+def require_one_study(histories: Histories) -> None:
+    require_histories(histories)
+    if histories.is_batch:
+        raise ValueError("histories is a batch; take one study from it with .replicate(0).")
