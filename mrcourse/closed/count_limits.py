@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from mrcourse import inputs
+from mrcourse.closed.bisection import crossing
 from mrcourse.closed.hypergeometric import chance_of_recaptures
 from mrcourse.estimate import Interval, z_score
 from mrcourse.inputs import Floats, Value
@@ -18,7 +19,7 @@ __all__ = ["poisson_limits"]
 # The printed tables of Crow and Gardner's limits end here, and central limits take over.
 LARGEST_TABLED_COUNT = 100
 # Whole numbers are exact in floating point to about here.
-_LARGEST_ABUNDANCE = 2.0**52
+_LARGEST_ABUNDANCE = 2.0**51
 
 
 def wilson_limits(count: Value, trials: Value, level: float) -> tuple[Value, Value]:
@@ -78,24 +79,16 @@ def hypergeometric_limits(
     distinct, position = np.unique(studies.reshape(-1, 3), axis=0, return_inverse=True)
     m, c, r = distinct.T
     tail, seen = (1 - level) / 2, m + c - r
-    low = _first_abundance(lambda n: chance_of_recaptures(0, r, n, m, c) > tail, seen)
-    high = _first_abundance(lambda n: chance_of_recaptures(r, c, n, m, c) <= tail, seen) - 1
+    low = _first_failure(lambda n: chance_of_recaptures(0, r, n, m, c) <= tail, seen)
+    high = _first_failure(lambda n: chance_of_recaptures(r, c, n, m, c) > tail, seen) - 1
     position = position.reshape(studies.shape[:-1])
     return low[position], high[position]
 
 
-def _first_abundance(holds: Callable[[Floats], Value], least: Floats) -> Floats:
-    """The first whole number from ``least`` up at which a condition holds for good, or inf."""
-    below, above = least - 1, np.full_like(least, _LARGEST_ABUNDANCE)
-    found = holds(above)
-    below = np.where(found, below, above - 1)
-    while (above - below > 1).any():
-        # The geometric middle finds the order of magnitude in a few steps.
-        middle = np.minimum(np.floor(np.sqrt((below + 1) * above)), above - 1)
-        middle = np.maximum(middle, below + 1)
-        there = holds(middle)
-        below, above = np.where(there, below, middle), np.where(there, middle, above)
-    return np.where(found, above, np.inf)
+def _first_failure(holds: Callable[[Floats], Value], least: Floats) -> Floats:
+    """The first abundance from ``least`` up at which a condition fails, or inf."""
+    most = np.full_like(least, _LARGEST_ABUNDANCE)
+    return np.where(holds(most), np.inf, crossing(holds, least, most, whole=True))
 
 
 @lru_cache(maxsize=32)
@@ -119,18 +112,18 @@ def _crow_gardner_table(level: float) -> Floats:
         next_run = partial(surplus, first + 1, last + 1)
         if next_run(peak) >= 0:
             if next_run(mean) < 0 and mean < peak:
-                mean = bisect(next_run, mean, peak)
+                mean = _root(next_run, mean, peak)
             leaves.append(mean)
             first += 1
         else:
-            mean = bisect(partial(surplus, first, last), peak, mean)
+            mean = _root(partial(surplus, first, last), peak, mean)
         joins.append(mean)
         last += 1
     return np.array([joins[: len(leaves)], leaves])
 
 
-def bisect(function: Callable[[float], float], negative: float, positive: float) -> float:
-    """The root between two points. It spares a first estimate the import of scipy.optimize."""
+def _root(function: Callable[[float], float], negative: float, positive: float) -> float:
+    """Bisection on plain floats: the table needs hundreds of roots, one after another."""
     for _ in range(200):
         middle = (negative + positive) / 2
         if abs(positive - negative) <= 1e-11 * middle:

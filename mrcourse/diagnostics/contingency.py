@@ -24,7 +24,25 @@ _TERMS_SHOWN = 12
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class ChiSquare(HypothesisTest):
+class GoodnessOfFit(HypothesisTest):
+    """Pearson's comparison of observed with expected counts."""
+
+    df: int
+
+    @property
+    def critical(self) -> float:
+        """The value that the statistic must exceed to reject at `alpha`."""
+        return chi_square_critical(self.df, self.alpha) if self.df else np.nan
+
+    def _title(self) -> str:
+        return "Chi-square test of fit"
+
+    def _show_statistic(self) -> str:
+        return f"χ² = {self.statistic:.2f}, df = {self.df}"
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class ChiSquare(GoodnessOfFit):
     """A chi-square test of a table whose rows are groups and whose columns are outcomes.
 
     Attributes
@@ -35,7 +53,6 @@ class ChiSquare(HypothesisTest):
         The first column's share of each row, such as each group's recapture rate.
     """
 
-    df: int
     observed: pd.DataFrame
     expected: pd.DataFrame
     yates: bool
@@ -45,11 +62,6 @@ class ChiSquare(HypothesisTest):
         counts = self.observed.to_numpy()
         with np.errstate(invalid="ignore"):
             return counts[:, 0] / counts.sum(axis=1)
-
-    @property
-    def critical(self) -> float:
-        """The value that the statistic must exceed to reject at `alpha`."""
-        return chi_square_critical(self.df, self.alpha) if self.df else np.nan
 
     def pool(self, groups: Groups) -> ChiSquare:
         """Test again with rows added together, or left out.
@@ -97,9 +109,6 @@ class ChiSquare(HypothesisTest):
 
     def _title(self) -> str:
         return "Chi-square test" + (", with Yates's correction" if self.yates else "")
-
-    def _show_statistic(self) -> str:
-        return f"χ² = {self.statistic:.2f}, df = {self.df}"
 
     def _tables(self) -> Sequence[pd.DataFrame]:
         table = self.observed.copy()
@@ -183,6 +192,13 @@ def homogeneity(observed: pd.DataFrame, null: str, alpha: float, yates: bool = F
         yates=corrected,
         notes=tuple(notes),
     )
+
+
+def goodness_of_fit(observed: Floats, fitted: Floats, df: int, null: str) -> GoodnessOfFit:
+    """The test, at α = 0.05, of a table of counts against those that a model fits."""
+    statistic = float(pearson(observed, fitted))
+    pvalue = float(special.chdtrc(df, statistic))
+    return GoodnessOfFit(statistic=statistic, df=df, pvalue=pvalue, alpha=0.05, null=null)
 
 
 def expected_counts(counts: Floats) -> Floats:

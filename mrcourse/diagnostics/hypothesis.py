@@ -49,7 +49,11 @@ class HypothesisTest(Result):
         """The statistic, the P value and the verdict, on one line."""
         if not self.testable:
             return self.verdict
-        return f"{self._show_statistic()}, {self._show_pvalue()}: {self.verdict}"
+        return f"{self.brief()}: {self.verdict}"
+
+    def brief(self) -> str:
+        """The statistic and the P value."""
+        return f"{self._show_statistic()}, {self._show_pvalue()}"
 
     def _show_statistic(self) -> str:
         raise NotImplementedError

@@ -105,7 +105,7 @@ class KolmogorovSmirnov(HypothesisTest):
         return "Kolmogorov-Smirnov two-sample test"
 
     def _show_statistic(self) -> str:
-        return f"D = {self.statistic:.3f}, n = {self.sizes[0]:,} and {self.sizes[1]:,}"
+        return f"D = {self.statistic:.3f}"
 
     def _lines(self) -> Sequence[tuple[str, Any]]:
         first, second = self.names
@@ -113,7 +113,12 @@ class KolmogorovSmirnov(HypothesisTest):
             f"at {show_number(self.location)}, which takes in {self.shares[0]:.1%} of {first} "
             f"and {self.shares[1]:.1%} of {second}"
         )
-        return [*super()._lines(), ("Widest gap", gap if self.sign else "none")]
+        sizes = "{:,} and {:,}".format(*self.sizes)
+        return [
+            *super()._lines(),
+            ("Sample sizes", sizes),
+            ("Widest gap", gap if self.sign else "none"),
+        ]
 
 
 def ks_test(a: ArrayLike, b: ArrayLike, alpha: float = 0.05) -> KolmogorovSmirnov:

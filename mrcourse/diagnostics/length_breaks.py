@@ -15,6 +15,7 @@ from mrcourse.closed.two_event import ENOUGH_RECAPTURES
 from mrcourse.diagnostics.contingency import expected_counts, pearson
 from mrcourse.diagnostics.kolmogorov import Sample
 from mrcourse.diagnostics.selectivity import Selectivity, compare_lengths, length_samples
+from mrcourse.inputs import Floats, Value
 from mrcourse.result import Result
 
 __all__ = ["length_strata", "suggest_length_break"]
@@ -154,17 +155,26 @@ def suggest_length_break(
     500.0
     """
     least = inputs.whole("min_recaptured", min_recaptured)
-    samples = length_samples(marked, captured, recaptured).values()
-    candidates = np.unique(np.concatenate([sample.values for sample in samples]))
-    below = [np.searchsorted(sample.values, candidates).astype(float) for sample in samples]
-    marks, catch, recaptures = (
-        np.column_stack([count, sample.size - count])
-        for count, sample in zip(below, samples, strict=True)
-    )
-    allowed = ((recaptures >= least) & (recaptures <= np.minimum(marks, catch))).all(axis=1)
+    samples = length_samples(marked, captured, recaptured)
+    candidates = np.unique(np.concatenate([sample.values for sample in samples.values()]))
+    marks, catch, recaptures = counts = two_strata(samples, candidates)
+    allowed = estimable(counts, least)
     if not allowed.any():
         return None
     tables = np.stack([np.dstack([recaptures, total - recaptures]) for total in (marks, catch)])
     tables = tables[:, allowed]
     contrast = pearson(tables, expected_counts(tables)).sum(axis=0)
     return float(candidates[allowed][contrast.argmax()])
+
+
+def two_strata(samples: Mapping[str, Sample], breaks: Floats) -> Floats:
+    """The counts on each side of every break: an array of samples × breaks × 2."""
+    below = np.array([np.searchsorted(sample.values, breaks) for sample in samples.values()], float)
+    totals = np.array([[sample.size] for sample in samples.values()])
+    return np.stack([below, totals - below], axis=-1)
+
+
+def estimable(counts: Floats, least: int) -> Value:
+    """Whether every stratum has ``least`` recaptures, and no more than it marked or captured."""
+    marks, catch, recaptures = counts
+    return ((recaptures >= least) & (recaptures <= np.minimum(marks, catch))).all(axis=-1)
