@@ -66,6 +66,7 @@ def jolly_seber(
         ``False`` drops Seber's +1s throughout, leaving Jolly's original forms.
     intervals : list, optional
         The time from each sample to the next, to give survival per unit of time as well.
+        The last is never used, and may be blank.
     first_abundance : Estimate or (abundance, SE), optional
         A separate estimate for the first sample, from which the first recruits follow.
 
@@ -88,7 +89,7 @@ def jolly_seber(
     study = _study(b_table, captured, released)
     denominator = inputs.option("denominator", denominator, ["krebs", "bernard-hansen"])
     variance = inputs.option("variance", variance, ["standard", "full", "estimation"])
-    lengths = None if intervals is None else time_intervals(intervals, study.occasions)
+    lengths = None if intervals is None else time_intervals(intervals, study.occasions, False)
     first = None if first_abundance is None else _first(first_abundance, study)
     plus = 1 if corrected else 0
 

@@ -151,11 +151,19 @@ def as_method_b(name: str, data: Any) -> MethodB:
     return data
 
 
-def time_intervals(intervals: ArrayLike | None, occasions: int) -> Floats:
-    """The time from each sample to the next; 1 throughout if none is given."""
+def time_intervals(intervals: ArrayLike | None, occasions: int, last_used: bool = True) -> Floats:
+    """The time from each sample to the next; 1 throughout if none is given.
+
+    Where the last interval is not used, it may be blank or left out.
+    """
     if intervals is None:
         return np.ones(occasions - 1)
-    lengths = inputs.positive("intervals", intervals, ndim=1)
+    lengths = inputs.numbers("intervals", intervals, ndim=1, missing=True)
+    while len(lengths) >= occasions - (not last_used) and np.isnan(lengths[-1]):
+        lengths = lengths[:-1]  # a column with a row a sample ends in a blank
+    lengths = inputs.positive("intervals", lengths)
+    if not last_used and len(lengths) == occasions - 2:
+        return np.append(lengths, 1)
     if len(lengths) != occasions - 1:
         raise ValueError(
             f"intervals has {len(lengths)} values, but {occasions} samples have "

@@ -24,7 +24,7 @@ __all__ = ["open_precision"]
 QUANTITIES = ("n", "survival", "recruits")
 USUAL_TARGET = 0.2  # the CV that Pollock et al. (1990) plan for
 _LARGE_BIAS = 0.1
-_CHUNK = 250
+_CELLS_AT_ONCE = 5_000_000  # animals × occasions × replicates
 
 
 def open_precision(
@@ -158,8 +158,11 @@ def _simulated(capture: Floats, replicates: int, options: dict[str, Any]) -> dic
     joining = round(options["abundance"] * (1 - options["survival"]))
     i, recaptured = _middle(len(capture)), 0.0
     scores = {name: Performance() for name in QUANTITIES}
-    for done in range(0, replicates, _CHUNK):
-        size = min(_CHUNK, replicates - done)
+    step = max(
+        _CELLS_AT_ONCE // ((options["abundance"] + joining * len(capture)) * len(capture)), 1
+    )
+    for done in range(0, replicates, step):
+        size = min(step, replicates - done)
         batch = simulate_open(capture=capture, recruits=joining, replicates=size, **options)
         fit = jolly_seber(batch)
         recaptured += fit.study.recaptured[:, i].sum()

@@ -31,7 +31,7 @@ __all__ = ["robust_design"]
 def robust_design(
     histories: Histories,
     secondary: ArrayLike,
-    model: str | Callable[[Histories], Estimate] = "Mh-jackknife",
+    model: str | Callable[[Histories], Estimate] = "Mth",
     *,
     denominator: str = "krebs",
 ) -> RobustDesign:
@@ -50,6 +50,7 @@ def robust_design(
         The number of occasions in each primary period, within which the population is closed.
     model : str or function
         A name that `closed_model` knows, or an estimator of histories such as `schnabel`.
+        The default allows catchability to differ both among animals and among occasions.
     denominator : {"krebs", "bernard-hansen"}
         As for `jolly_seber`.
 
