@@ -215,18 +215,19 @@ def captures_in(
     ledger.set_aside("count of zero", animals == 0)
     tags = Tags.absent(len(table))
     if "tag" in used:
-        tags = read_tags(table[used["tag"]], event, columns.names_in(no_tag))
+        tags = read_tags(table, used["tag"], event, columns.names_in(no_tag))
         if "count" in used:
             why = f"a tag marks one animal. If this is no count, give none to {flag('count')}."
             table[used["count"]].refuse(ledger.open & (tags.ids >= 0) & (animals > 1), why)
     found = ledger.covariates(used, ledger.open)
     if days:
         found["date"] = _settled_dates(ledger, used["date"], days, event)
-    found = {"tag": pd.Series(tags.text(), dtype=object), **found} if "tag" in used else found
+    found = {"tag": tags.column(), **found} if "tag" in used else found
     kept, matched = match(ledger, event, tags, flagged | lost, denied, ledger.deaths(used), found)
     frame = pd.DataFrame({"row": table.rows, "event": event + 1, **matched, **found}, copy=False)
-    frame = frame.take(np.repeat(np.flatnonzero(kept), animals[kept].astype(int)))
-    frame.index = pd.RangeIndex(len(frame))
+    if not kept.all() or "count" in used:
+        frame = frame.take(np.repeat(np.flatnonzero(kept), animals[kept].astype(int)))
+        frame.index = pd.RangeIndex(len(frame))
     return Captures(frame, tuple(names), ledger.close(file, used))
 
 

@@ -5,18 +5,20 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
+
+from mrcourse.field.grid import Cells, Grid, factorize, whole_numbers
 
 Mask: TypeAlias = NDArray[np.bool_]
 Indices: TypeAlias = NDArray[np.intp]
 
 PADDING = " \t\n\r\xa0\u2007\u2009\u202f\u3000\u200b\ufeff"
-FOOTER = re.compile(r"(grand |sub)?totals?\b|sum\b|(notes?|source):|# ", re.IGNORECASE)
+EMPTY_ROWS = "empty rows"
+FOOTER = re.compile(r"((grand |sub)?totals?|sum)[\s\d:=,.]*$|(notes?|source):|# ", re.IGNORECASE)
 
 
 def clean(cell: str) -> str:
@@ -70,86 +72,83 @@ class Column:
             )
 
 
-@dataclass
 class Table:
     """The cells under a header. ``left_out`` gives the numbers of the rows that hold no data."""
 
-    frame: pd.DataFrame
-    notes: list[str] = field(default_factory=list)
-    left_out: dict[str, Indices] = field(default_factory=dict)
-    _columns: dict[str, Column] = field(default_factory=dict)
-
-    @classmethod
-    def under_header(
-        cls, frame: pd.DataFrame, header: Sequence[str], delimiter: str, notes: list[str]
-    ) -> Table:
-        """Name the columns, and leave out empty rows, repeated headers and footers."""
-        table = cls(frame, notes)
-        table._leave_out("empty rows", table._rows_like([""] * frame.shape[1]))
+    def __init__(self, grid: Grid, header: Sequence[str], delimiter: str, notes: list[str]) -> None:
+        self.names, self.notes, self.rows = _distinct(header), notes, grid.rows
+        self.left_out: dict[str, Indices] = {}
+        self._grid = grid
+        self._kept: Indices | slice = slice(None)
+        self._columns: dict[int, Column] = {}
+        self._leave_out(EMPTY_ROWS, self._rows_like([""] * len(grid.columns)))
         if len(header) > 1 and any(header):
-            table._leave_out("repeats of the header", table._rows_like(header))
-            table._leave_out("totals and notes under the table", table._footer(len(header)))
-        for spare in table.frame.columns[len(header) :]:
-            spilled = table.frame[spare].isin(
-                [text for text in table.frame[spare].unique() if clean(text)]
-            )
-            # A remark may spill over the edge; any other cell that does has been shifted.
-            if spilled.any() and not re.search("comment|note|remark", header[-1].lower()):
-                raise ValueError(
-                    f"Row {spilled.idxmax()} has more cells than the header has names. Name every "
-                    f"column, and put quotes round a cell that holds {delimiter!r}."
-                )
-        table.frame = table.frame.iloc[:, : len(header)].set_axis(_distinct(header), axis=1)
-        table._refuse_swallowed_rows(delimiter)
-        return table
-
-    @property
-    def names(self) -> list[str]:
-        return list(self.frame.columns)
-
-    @property
-    def rows(self) -> Indices:
-        return self.frame.index.to_numpy()
+            self._leave_out("repeats of the header", self._rows_like(header))
+            self._leave_out("totals and notes under the table", self._footer())
+        # A remark may spill over the edge; any other cell that does has been shifted.
+        if not re.search("comment|note|remark", header[-1].lower()):
+            self._refuse_spilled_cells(delimiter)
+        if grid.has_line_breaks and len(header) > 1:
+            self._refuse_swallowed_rows(delimiter)
 
     def __len__(self) -> int:
-        return len(self.frame)
+        return len(self.rows)
 
     def __getitem__(self, name: str) -> Column:
-        if name not in self._columns:
-            cells = self.frame[name]
-            if isinstance(cells.dtype, pd.CategoricalDtype):
-                codes, spellings = cells.cat.codes.to_numpy(), cells.cat.categories.to_numpy()
-                present = np.bincount(codes, minlength=len(spellings)) > 0
-                if not present.all():
-                    codes, spellings = (np.cumsum(present) - 1)[codes], spellings[present]
-            else:
-                codes, spellings = pd.factorize(cells.to_numpy())
-            self._columns[name] = Column(name, _cleaned(spellings.tolist()), codes, self.rows)
-        return self._columns[name]
+        place = self.names.index(name)
+        if place not in self._columns:
+            self._columns[place] = self.part(name, slice(None))
+        return self._columns[place]
+
+    def part(self, name: str, rows: Mask | slice) -> Column:
+        """Some rows of a column."""
+        cells = self._grid.whole(self.names.index(name))[self._kept][rows]
+        codes, spellings = factorize(cells)
+        return Column(name, _cleaned(spellings), codes, self.rows[rows])
+
+    def whole_numbers(self, name: str) -> NDArray[np.int64]:
+        """The cells that are plain digits, as numbers; the others may be -1."""
+        return whole_numbers(self._grid.whole(self.names.index(name)))[self._kept]
 
     def sample(self, name: str) -> list[str]:
         """A few hundred cells from all along a column: enough to tell what it holds."""
-        cells = self.frame[name].iloc[:: len(self) // 500 + 1]
-        return [clean(cell) for cell in cells.tolist()]
+        return self._glance(self.names.index(name), np.arange(0, len(self), len(self) // 500 + 1))
 
-    def _rows_like(self, cells: Sequence[str]) -> Indices:
+    def _glance(self, place: int, rows: Indices) -> list[str]:
+        """A few cells, of which a long one may be cut short."""
+        codes, spellings = factorize(self._cells(place, rows))
+        return np.array(_cleaned(spellings), dtype=object)[codes].tolist()
+
+    def _cells(self, place: int, rows: Indices) -> Cells:
+        return self._grid.columns[place][
+            rows if isinstance(self._kept, slice) else self._kept[rows]
+        ]
+
+    def _rows_like(self, texts: Sequence[str]) -> Indices:
         """The positions of the rows that begin with these cells."""
         found = np.arange(len(self))
-        # The columns with few spellings go first, and leave almost nothing for the others.
-        pairs = zip((self.frame[name] for name in self.frame), cells, strict=False)
-        for column, cell in sorted(pairs, key=lambda pair: pair[0].dtype == object):
-            rest = column.iloc[found] if len(found) < len(self) else column
-            found = found[rest.isin([text for text in rest.unique() if clean(text) == cell])]
+        for place, text in enumerate(texts):
+            cells = self._cells(place, found)
+            if cells.dtype != object:
+                # The first byte rules out nearly every row, and the rest are read in full.
+                start = cells.view(np.uint8)[:: cells.itemsize]
+                found = found[(start == (text.encode() or b"\0")[0]) | ~_is_plain(start)]
+                cells = self._cells(place, found)
+            codes, spellings = factorize(cells)
+            room = len(text) if cells.dtype == object else cells.itemsize
+            same = (text, text.encode()[:room].decode(errors="ignore"))
+            found = found[np.array([clean(each) in same for each in spellings], dtype=bool)[codes]]
         return found
 
-    def _footer(self, width: int) -> Indices:
+    def _footer(self) -> Indices:
         """Totals in the last rows, and lone remarks that an empty row parts from the table."""
+        last = np.arange(max(len(self) - 10, 1), len(self))
+        columns = [self._glance(place, last) for place in range(len(self._grid.columns))]
         found, parted = [], False
-        for place in range(max(len(self) - 10, 1), len(self)):
-            cells = [cell for cell in map(clean, self.frame.iloc[place]) if cell]
+        for place, *row in zip(last, *columns, strict=True):
+            cells = [cell for cell in row if cell] or [""]
             parted = parted or self.rows[place] > self.rows[place - 1] + 1
-            remark = parted and len(cells) == 1 and width > 1 and " " in cells[0]
-            if remark or FOOTER.match(cells[0]):
+            if (parted and len(cells) == 1 and " " in cells[0]) or FOOTER.match(cells[0]):
                 found.append(place)
             else:
                 parted = False
@@ -158,24 +157,43 @@ class Table:
     def _leave_out(self, reason: str, places: Indices) -> None:
         if len(places):
             self.left_out[reason] = self.rows[places]
-            kept = np.ones(len(self), dtype=bool)
-            kept[places] = False
-            self.frame = self.frame[kept]
+            self._kept = np.delete(np.arange(len(self._grid.rows))[self._kept], places)
+            self.rows = self._grid.rows[self._kept]
+
+    def _refuse_spilled_cells(self, delimiter: str) -> None:
+        for place in range(len(self.names), len(self._grid.columns)):
+            cells = self._grid.columns[place][self._kept]
+            filled = np.flatnonzero(
+                cells != "" if cells.dtype == object else cells.view(np.uint8)[:: cells.itemsize]
+            )
+            for row, cell in zip(self.rows[filled], self._glance(place, filled), strict=True):
+                if cell:
+                    raise ValueError(
+                        f"Row {row} has more cells than the header has names. Name every "
+                        f"column, and put quotes round a cell that holds {delimiter!r}."
+                    )
 
     def _refuse_swallowed_rows(self, delimiter: str) -> None:
         """A stray quote runs on to the next one, and takes whole rows into one cell."""
-        separators = len(self.names) - 1
-        for name, cells in self.frame.items():
-            texts = (cells if cells.dtype == object else cells.cat.categories).tolist()
-            if separators and "\n" in "".join(texts):
-                self[name].refuse(
-                    self[name].map(
-                        lambda text: any(
-                            line.count(delimiter) >= separators for line in text.split("\n")[1:]
-                        )
-                    ),
-                    'a stray " has joined several rows into one cell. Remove it.',
+
+        def holds_rows(text: str) -> bool:
+            return (
+                "\n" in text
+                and text.count(delimiter) >= len(self.names) - 1
+                and any(
+                    line.count(delimiter) >= max(len(self.names) - 2, 1)
+                    for line in text.split("\n")[1:]
                 )
+            )
+
+        for name in self.names:
+            why = 'a stray " has joined several rows into one cell. Remove it.'
+            self[name].refuse(self[name].map(holds_rows), why)
+
+
+def _is_plain(first_bytes: NDArray[np.uint8]) -> Mask:
+    """Whether each cell is empty or begins with something that `clean` leaves alone."""
+    return (first_bytes == 0) | ((first_bytes > 32) & (first_bytes < 128))
 
 
 def _cleaned(spellings: list[str]) -> list[str]:

@@ -66,8 +66,10 @@ def hint(choices: Iterable[Any]) -> Hint:
 
     def is_a_name(cell: str) -> bool:
         key = name_key(cell)
+        if key in given or not key or key.isdigit():
+            return key in given
         numbered = re.fullmatch(r"(c|y|t|s|occ|occasion|event|sample|day|year)\d+", key)
-        known = key in given or key in ORDINALS or bool(numbered)
+        known = key in ORDINALS or bool(numbered)
         return known or any(rank(role, cell) is not None for role in NAMES)
 
     return is_a_name

@@ -227,9 +227,7 @@ def _named_occasions(table: Table, occasions: str | Sequence[str]) -> list[str]:
 
 
 def _remark_on_duplicates(ledger: Ledger, name: str) -> None:
-    column = ledger.table[name]
-    if len(column.spellings) < len(column.codes):
-        ids = read_tags(column, np.zeros(len(column.codes), dtype=np.intp)).ids
-        shared = (ids >= 0) & (np.bincount(ids + 1)[ids + 1] > 1)
-        note = "Rows that share a tag were counted as different animals; merge them if they are one"
-        ledger.remark("duplicate tag", ledger.open & shared, note)
+    ids = read_tags(ledger.table, name, np.zeros(len(ledger.table), dtype=np.intp)).ids
+    shared = (ids >= 0) & (np.bincount(ids + 1)[ids + 1] > 1)
+    note = "Rows that share a tag were counted as different animals; merge them if they are one"
+    ledger.remark("duplicate tag", ledger.open & shared, note)

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from mrcourse.field import columns, limits, values
-from mrcourse.field.cells import Table, flag
-from mrcourse.field.tables import Hint, Source, file_name, open_table, read_cells
+from mrcourse.field.cells import EMPTY_ROWS, Table, flag
+from mrcourse.field.grid import Grid
+from mrcourse.field.tables import Hint, Source, file_name, open_table
 
 _RECORD = re.compile(rb"^[ \t]*[01]{2,}[ \t]+-?\d[-+.\d \t]*;", re.MULTILINE)
 _STATEMENT = re.compile(rb"^[ \t]*(proc|glabel)\b[^;\n]*;", re.IGNORECASE | re.MULTILINE)
@@ -53,14 +54,14 @@ def _mark_table(
     limits.at_most(width, limits.COLUMNS, "columns")
     limits.at_most(text.count(b"\n") * width, limits.CELLS, "cells")
     header = ["history", *(f"number {place}" for place in range(1, width))]
-    frame = read_cells(text, " ", width + 2, [], first=1)
-    table = Table.under_header(frame, header, " ", notes)
-    table.left_out = {"comments and empty lines": rows for rows in table.left_out.values()}
+    table = Table(Grid(text, " ", width + 2, first_row=1), header, " ", notes)
+    if EMPTY_ROWS in table.left_out:
+        table.left_out["comments and empty lines"] = table.left_out.pop(EMPTY_ROWS)
     if width < 2:
         raise ValueError("In MARK's format a count follows each history, as in 0110 1;")
     names = _group_names(table, groups, int(stated[1]) if stated else None)
     extra = [f"covariate {place}" for place in range(1, width - len(names))]
-    table = Table(table.frame.set_axis(["history", *names, *extra], axis=1), notes, table.left_out)
+    table.names = ["history", *names, *extra]
     if extra and groups is None:
         notes.append(
             f"After each history, {len(names)} of the {width - 1} numbers were read as counts of "

@@ -8,6 +8,7 @@ import statistics
 import warnings
 import zipfile
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from functools import cache
 from itertools import islice
 from os import PathLike
 from pathlib import Path
@@ -17,7 +18,8 @@ import pandas as pd
 
 from mrcourse import inputs
 from mrcourse.field import limits
-from mrcourse.field.cells import Table, clean, flag, name_key
+from mrcourse.field.cells import EMPTY_ROWS, Table, clean, flag, listed, name_key
+from mrcourse.field.grid import Grid
 
 Source: TypeAlias = str | PathLike[str] | BinaryIO | pd.DataFrame
 Hint: TypeAlias = Callable[[str], bool]
@@ -47,7 +49,11 @@ def read_table(source: Source, expected: Collection[str] = (), **options: Any) -
     keys = {name_key(name) for name in expected}
     table = open_table(source, lambda name: name_key(name) in keys, **options)
     text = pd.DataFrame({name: table[name].text() for name in table.names}, index=table.rows)
-    text.attrs["notes"] = list(table.notes)
+    text.attrs["notes"] = table.notes + [
+        f"Left out as {what}: row {listed(rows.tolist())}."
+        for what, rows in table.left_out.items()
+        if what != EMPTY_ROWS
+    ]
     return text.rename_axis("row")
 
 
@@ -64,6 +70,7 @@ def open_table(
     at a text file, and returns None to pass.
     """
     notes: list[str] = []
+    hint = cache(hint)
     if isinstance(source, pd.DataFrame):
         limits.at_most(len(source), limits.ROWS, "rows", "The table")
         return _parse(source.to_csv(index=False).encode(), [","], hint, notes)
@@ -248,7 +255,10 @@ def _choose_delimiter(lines: Sequence[str], delimiters: Sequence[str], hint: Hin
         share = statistics.fmean(min(width, 2) <= cells <= width for cells in body)
         return hits, width > 1 and share > 0.5, share, width
 
-    fits = {delimiter: fit(delimiter) for delimiter in delimiters}
+    # One that is absent stands for a single column.
+    text = "".join(lines)
+    absent = [delimiter for delimiter in delimiters if delimiter not in text]
+    fits = {delimiter: fit(delimiter) for delimiter in delimiters if delimiter not in absent[1:]}
     best = max(fits, key=fits.__getitem__)
     if fits[best][3] == 1 and len(delimiters) > 1:
         # Spaces part the columns of a table of numbers, but not the words of a name.
@@ -275,44 +285,14 @@ def _parse(data: bytes, delimiters: Sequence[str], hint: Hint, notes: list[str])
     if body and all(row[0] == str(n) and len(row) > len(names) for n, row in enumerate(body, 1)):
         names = ["", *names]  # R writes no name above its row numbers
     skipped = blank_start + len("".join(lines[: ends[header]] if header >= 0 else []).encode())
-    widest = max(line.count(delimiter) for line in lines) + 2 if delimiter != " " else 0
+    widest = max(line.count(delimiter) for line in lines) + 1 if delimiter != " " else 0
     width = max(len(names) + 1, *map(len, rows), min(widest, 2 * len(names) + 20))
     limits.at_most(len(names), limits.COLUMNS, "columns")
     limits.at_most(data.count(b"\n") * len(names), limits.CELLS, "cells")
-    first_row = blank_start + header + 2
-    frame = read_cells(data[skipped:], delimiter, width, body, first_row)
-    return Table.under_header(frame, names, delimiter, notes)
+    grid = Grid(data[skipped:], delimiter, width, first_row=blank_start + header + 2)
+    return Table(grid, names, delimiter, notes)
 
 
 def _is_history(row: Sequence[str]) -> bool:
     binary = [bool(re.fullmatch("[01]+", cell)) for cell in row]
     return all(binary[1:] or binary) or (binary[0] and len(row[0]) > 1)
-
-
-def read_cells(data: bytes, delimiter: str, width: int, sample: Rows, first: int) -> pd.DataFrame:
-    def repeats(place: int) -> bool:
-        values = [row[place] for row in sample if len(row) > place and row[place]]
-        return len(values) < 50 or len(set(values)) < 0.9 * len(values)
-
-    # Categories cost nothing where values repeat; where they do not, sorting them is slow.
-    kinds = {place: "category" if repeats(place) else object for place in range(width)}
-    # A first row of words sets the width, and keeps pandas from turning "01" into a number.
-    words = delimiter.join(["text"] * width).encode()
-    try:
-        frame = pd.read_csv(
-            io.BytesIO(words + b"\n" + data),
-            header=None,
-            sep=delimiter,
-            dtype=kinds,
-            na_filter=False,
-            skip_blank_lines=False,
-            skipinitialspace=True,
-        )
-    except pd.errors.ParserError as error:
-        place = re.search(r"in line (\d+)|starting at row (\d+)", str(error))
-        if place is None:
-            raise ValueError(f"The file is not a table: {error}") from None
-        row = first + (int(place[1]) - 2 if place[1] else int(place[2]) - 1)
-        cause = "more cells than the header has names" if place[1] else 'a " that never closes'
-        raise ValueError(f"Row {row} has {cause}. Mend it, or save the file as xlsx.") from None
-    return frame.set_axis(pd.RangeIndex(first - 1, first - 1 + len(frame))).iloc[1:]

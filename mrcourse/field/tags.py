@@ -9,7 +9,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from mrcourse.field import values
-from mrcourse.field.cells import Column, Indices, Mask, flag
+from mrcourse.field.cells import Column, Indices, Table, flag
+from mrcourse.field.grid import whole_numbers
 
 NO_TAG = {*values.BLANKS, "no", "no tag", "not tagged", "untagged", "unmarked", "nt", "new"}
 # The animal was caught before, but no number was read.
@@ -20,61 +21,97 @@ BATCH_MARK = {"clip", "clipped", "fin clip", "marked", "mark"}
 FILLERS = {"0", "-1", "-9", "-99", "-999", "-9999", "999", "9999", "99999"}
 
 
+TAG, NONE, UNREAD_TAG, BATCH, REMARK = range(5)
+KINDS = (
+    dict.fromkeys(NO_TAG, NONE)
+    | dict.fromkeys(UNREAD, UNREAD_TAG)
+    | dict.fromkeys(BATCH_MARK, BATCH)
+)
+
+
 @dataclass(frozen=True)
 class Tags:
-    """``ids`` gives each row's place among the ``names``, or -1 where no tag was read."""
+    """``ids`` numbers the distinct tags from 0, and is -1 where no tag was read.
+
+    ``keys`` holds each id's tag if it is a number, and otherwise -1 less its place in ``words``.
+    """
 
     ids: Indices
-    names: NDArray[np.object_]
-    unread: Mask
-    batch_mark: Mask
-    not_understood: Mask
+    kinds: NDArray[np.int8]
+    keys: NDArray[np.int64]
+    words: NDArray[np.object_]
 
     @classmethod
     def absent(cls, rows: int) -> "Tags":
-        never = np.zeros(rows, dtype=bool)
-        return cls(np.full(rows, -1), np.array([], dtype=object), never, never, never)
+        nothing = np.zeros(0, dtype=np.int64)
+        return cls(np.full(rows, -1), np.full(rows, NONE, np.int8), nothing, nothing.astype(object))
 
-    def text(self) -> NDArray[np.object_]:
-        return np.append(self.names, [None])[self.ids]
+    def name(self, tag: int) -> str:
+        key = self.keys[tag]
+        return str(key if key >= 0 else self.words[-1 - key])
+
+    def column(self) -> pd.Series:
+        """Each row's tag: integers if every tag is a number, and otherwise text."""
+        keys, absent = self.keys[self.ids], self.ids < 0
+        if (absent | (keys >= 0)).all():
+            return pd.Series(pd.arrays.IntegerArray(keys, absent))
+        names = self.words[np.maximum(-1 - self.keys, 0)]
+        names[self.keys >= 0] = self.keys[self.keys >= 0].astype(str)
+        return pd.Series(np.append(names, [None])[self.ids], dtype=object)
 
 
-def read_tags(column: Column, event: Indices, no_tag: Collection[str] = ()) -> Tags:
+def read_tags(table: Table, name: str, event: Indices, no_tag: Collection[str] = ()) -> Tags:
     """Match tags whatever their case, leading zeros or ``.0``; set the codes for none apart."""
-    spellings = _standard(column)
-    if spellings is column.spellings:
-        ids, names = column.codes.astype(np.intp), np.array(spellings, dtype=object)
-    else:
-        codes, names = pd.factorize(np.array(spellings, dtype=object))
-        ids = codes[column.codes]
-    given = {values.word(code) for code in no_tag}
-    given |= {code.lstrip("0") for code in given}
-    odd = [place for place, name in enumerate(names.tolist()) if not name[-1:].isdigit()]
-    words = {place: values.word(names[place]) for place in odd if not _has_digit(names[place])}
+    keys = table.whole_numbers(name)
+    spelled = keys < 0
+    rest = table.part(name, spelled)
+    places, words = pd.factorize(np.array(_standard(rest), dtype=object))
+    numbers, digitless = _numbers_and_remarks(words)
+    keys[spelled] = np.where(numbers >= 0, numbers, -1 - np.arange(len(words)))[places][rest.codes]
+    ids, distinct = _number_from_zero(keys)
+
+    codes = {place: KINDS.get(values.word(words[place]), REMARK) for place in digitless}
     # Among numbered tags, a word is a remark. Colour bands and names are words throughout.
-    numbered = len(names) - len(words) > 4 * len(set(words.values()) - NO_TAG - UNREAD - BATCH_MARK)
-    kinds = np.zeros(len(names), dtype=np.int8)
-    none, unread, batch_mark, remark = 1, 2, 3, 4
-    for place, word in words.items():
-        known = {**dict.fromkeys(UNREAD, unread), **dict.fromkeys(BATCH_MARK, batch_mark)}
-        kinds[place] = none if word in NO_TAG else known.get(word, remark if numbered else 0)
-    for place in np.flatnonzero(np.bincount(ids) > 2):
-        if names[place] in FILLERS and np.bincount(event[ids == place] + 1).max() > 2:
-            kinds[place] = none
-    if given:
-        kinds[[name.lower() in given for name in names]] = none
-    kind = kinds[ids]
-    return Tags(
-        np.where(kind == 0, ids, -1), names, kind == unread, kind == batch_mark, kind == remark
-    )
+    if len(distinct) - len(codes) <= 4 * list(codes.values()).count(REMARK):
+        codes = {place: kind for place, kind in codes.items() if kind != REMARK}
+    word_kinds = np.zeros(len(words), dtype=np.int8)
+    word_kinds[list(codes)] = list(codes.values())
+    kinds = np.zeros(len(keys), dtype=np.int8)
+    kinds[keys < 0] = word_kinds[-1 - keys[keys < 0]]
+    tags = Tags(ids, kinds, distinct, words)
+    for tag in np.flatnonzero(np.bincount(ids) > 2):
+        if tags.name(tag) in FILLERS and np.bincount(event[ids == tag] + 1).max() > 2:
+            kinds[ids == tag] = NONE
+    for code in (code.upper() for code in no_tag):
+        named = [int(code)] if code.isdecimal() else -1 - np.flatnonzero(words == code)
+        kinds[np.isin(keys, named)] = NONE
+    ids[kinds != TAG] = -1
+    return tags
 
 
-def _has_digit(name: str) -> bool:
-    return any(map(str.isdigit, name))
+def _number_from_zero(keys: NDArray[np.int64]) -> tuple[Indices, NDArray[np.int64]]:
+    low = keys.min()
+    if keys.max() - low > 10 * len(keys):
+        return pd.factorize(keys)
+    # Tags that run in a series can be ticked off a list, which is quicker than hashing them.
+    present = np.zeros(keys.max() - low + 1, dtype=bool)
+    present[keys - low] = True
+    return (np.cumsum(present) - 1)[keys - low], np.flatnonzero(present) + low
+
+
+def _numbers_and_remarks(words: NDArray[np.object_]) -> tuple[NDArray[np.int64], Indices]:
+    """The value of each word that is a number (else -1), and the places of those with no digit."""
+    if not len(words):
+        return np.zeros(0, dtype=np.int64), np.zeros(0, dtype=np.intp)
+    cells = np.array("\0".join(words).encode().split(b"\0"), dtype="S32")
+    letters = cells.view(np.uint8).reshape(len(cells), -1)
+    return whole_numbers(cells), np.flatnonzero(~(letters - np.uint8(ord("0")) < 10).any(axis=1))
 
 
 def _standard(column: Column) -> list[str]:
     """The tags in one spelling. They are worked on as one text, which is many times quicker."""
+    if not column.spellings:
+        return []
     original = "\0" + "\0".join(column.spellings) + "\0"
     text = original.upper()
     if "E+" in text:
@@ -88,6 +125,5 @@ def _standard(column: Column) -> list[str]:
         text = re.sub(r"[.,](?<=\d.)0{1,2}(?=\0)", "", text)
     if "," in text or " " in text:
         text = re.sub(r"[, ](?<=\d.)(?=\d{3}[\0, ])", "", text)
-    if "\0" + "0" in text:
-        text = re.sub(r"\x000+(?=\d)", "\0", text)
+    text = re.sub(r"\x0000*(?=\d)", "\0", text)
     return column.spellings if text == original else text[1:-1].split("\0")
