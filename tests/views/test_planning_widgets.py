@@ -1,0 +1,39 @@
+import pytest
+
+import mrcourse as mr
+
+
+def test_planner_follows_its_sliders():
+    planner = mr.planner(abundance=2500, marked=300, captured=200)
+    assert "misses" in planner.caption and "examine 426" in planner.caption
+    before = planner.image.value
+    planner.controls["captured"].value = 430
+    assert "meets" in planner.caption and planner.image.value != before
+    planner.controls["accuracy"].value = 0.1
+    assert "examine 1,337" in planner.caption
+    planner.controls["abundance"].value = 100
+    assert "cannot be larger than the population" in planner.caption
+
+
+def test_fishwheels_trade_against_fish_examined():
+    explorer = mr.fishwheel_explorer()
+    assert "d = 0.282, which misses" in explorer.caption
+    explorer.controls["wheels"].value = 6
+    assert "d = 0.232, which meets" in explorer.caption
+    explorer.controls["examined"].value = 2000
+    assert "this many examined: 3." in explorer.caption
+
+
+def test_fishwheels_follow_the_numbers_given():
+    explorer = mr.fishwheel_explorer(abundance=10000, examined=1000, catch_per_wheel=75)
+    assert explorer.caption.startswith("300 marked and 1,000 examined: expect 30 recaptures")
+
+
+@pytest.mark.parametrize("widget", [mr.planner, mr.fishwheel_explorer])
+def test_every_slider_reaches_both_ends(widget):
+    figure = widget()
+    for end in ("min", "max"):
+        for control in figure.controls.values():
+            limit = getattr(control, end)
+            control.value = 10**limit if hasattr(control, "base") else limit
+            assert figure.caption and not figure.error
