@@ -1,6 +1,7 @@
 """Writing course files into a user's folder without ever replacing one."""
 
 from collections.abc import Mapping
+from itertools import count
 from pathlib import Path
 
 
@@ -31,9 +32,7 @@ def write_keeping_old(path: Path, contents: bytes) -> Path | None:
     path.parent.mkdir(parents=True, exist_ok=True)
     kept = None
     if path.exists() and path.read_bytes() != contents:
-        number = 1
-        while (kept := path.with_stem(f"{path.stem}-earlier-{number}")).exists():
-            number += 1
-        path.rename(kept)
+        names = (path.with_stem(f"{path.stem}-earlier-{number}") for number in count(1))
+        kept = path.rename(next(name for name in names if not name.exists()))
     path.write_bytes(contents)
     return kept

@@ -1,12 +1,9 @@
 """The simulation by which Mitro and Zale (2002) chose an estimator for the Henrys Fork."""
 
-from collections.abc import Mapping, Sequence
-
 import pandas as pd
 
 from mrcourse.course import datasets
 from mrcourse.course.datasets import Load
-from mrcourse.simulation.estimators import Estimator
 from mrcourse.simulation.populations import Seed
 from mrcourse.simulation.study import simulation_study
 
@@ -50,33 +47,18 @@ def henrys_fork_study(
         The table of `simulation_study`, by ``scenario``, ``abundance`` and
         ``marked_emigration``. Draw it with `plot_study`.
     """
-    named = {name: name for name in INTERVALS}
-    return run_design(datasets.read, named, replicates=replicates, seed=seed, progress=progress)
+    design = {
+        "capture": scenarios(datasets.read),
+        "abundance": ABUNDANCES,
+        "marked_emigration": EMIGRATION,
+    }
+    table = simulation_study(
+        list(INTERVALS), replicates, seed, vary=design, interval=INTERVALS, progress=progress
+    )
+    return table.rename(columns={"capture": "scenario"})
 
 
 def scenarios(load: Load) -> dict[int, list[float]]:
     """The chances of capture on each occasion, by scenario."""
     table = load("henrys-fork-scenarios").set_index("scenario")
     return dict(zip(table.index.tolist(), table.to_numpy().tolist(), strict=True))
-
-
-def run_design(
-    load: Load,
-    estimators: Mapping[str, Estimator],
-    abundances: Sequence[int] = ABUNDANCES,
-    emigration: Sequence[float] = EMIGRATION,
-    *,
-    replicates: int,
-    seed: Seed,
-    progress: bool | None = False,
-) -> pd.DataFrame:
-    """Some or all of the design's cells."""
-    table = simulation_study(
-        estimators,
-        replicates,
-        seed,
-        vary={"capture": scenarios(load), "abundance": abundances, "marked_emigration": emigration},
-        interval={label: INTERVALS.get(label, "auto") for label in estimators},
-        progress=progress,
-    )
-    return table.rename(columns={"capture": "scenario"})

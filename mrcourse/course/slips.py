@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import mrcourse as mr
+from mrcourse.closed.two_event import ESTIMATORS
 from mrcourse.course.questions import Slip
 
 
@@ -15,19 +16,18 @@ def other_estimators(
     field: str = "n",
 ) -> list[Slip]:
     """A two-event estimate made with the wrong estimator, or with the wrong second sample."""
-    estimators = {"petersen": mr.petersen, "chapman": mr.chapman, "bailey": mr.bailey}
     slips = [
         Slip(
             "wrong estimator",
             getattr(estimator(marked, captured, recaptured), field),
             f"That is what {name.title()}'s estimator gives; the question asks for another.",
         )
-        for name, estimator in estimators.items()
+        for name, estimator in ESTIMATORS.items()
         if name != right
     ]
     unmarked = np.subtract(captured, recaptured)
     if np.all(unmarked >= np.asarray(recaptured)):
-        value = getattr(estimators[right](marked, unmarked, recaptured), field)
+        value = getattr(ESTIMATORS[right](marked, unmarked, recaptured), field)
         advice = "The second sample is every animal examined, the recaptures included."
         slips.append(Slip("recaptures left out of the catch", value, advice))
     return slips

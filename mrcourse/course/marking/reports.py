@@ -119,5 +119,5 @@ def _csv(rows: Iterable[Sequence[object]]) -> bytes:
 
     text = io.StringIO()
     csv.writer(text).writerows([as_text(value) for value in row] for row in rows)
-    # Excel needs the byte-order mark to read accents; other readers are spared it where they can be.
+    # Excel needs a byte-order mark to read accents.
     return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig", "replace")

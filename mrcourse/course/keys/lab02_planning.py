@@ -1,0 +1,235 @@
+"""The key to Lab 2: planning a two-event study (Bernard and Hansen 1992)."""
+
+from collections.abc import Iterator
+from math import ceil, sqrt
+from typing import Any
+
+import mrcourse as mr
+from mrcourse.closed.two_event_formulas import chapman_variance, short_variance
+from mrcourse.course.datasets import Load
+from mrcourse.course.questions import Also, Choice, Number, Question, Slip
+from mrcourse.estimate import z_score
+from mrcourse.planning import formula_sample, sample_odds
+
+MODELS = ("petersen", "darroch", "petersen by site")
+
+
+def plan_in(load: Load, name: str) -> Any:
+    """A one-row data set, with its columns as attributes."""
+    return next(load(name).itertuples(index=False))
+
+
+def constants(load: Load, plan: Any) -> tuple[float, float]:
+    """Robson and Regier's D for the plan's objective: exact, and as tabled."""
+    table = load("robson-regier-constants").set_index(["level", "accuracy"])["constant"]
+    exact = mr.robson_regier_constant(plan.accuracy, plan.level)
+    return exact, float(table[plan.level, plan.accuracy])
+
+
+def wheels_for(plan: Any, accuracy: float, constant: float | None = None) -> int:
+    """The fishwheels that mark enough fish, with the sampling upriver as planned."""
+    marks = mr.sample_size(
+        plan.abundance, accuracy, plan.level, captured=plan.examined, constant=constant
+    )
+    return ceil(marks / plan.catch_per_wheel)
+
+
+def design_with(plan: Any, wheels: Any) -> Any:
+    marked = wheels * plan.catch_per_wheel
+    return mr.expected_precision(plan.abundance, marked, plan.examined, plan.level)
+
+
+def _constant_x(question_id: str, load: Load, plan: Any, known: float) -> Number:
+    exact, tabled = constants(load, plan)
+    x = sample_odds(plan.abundance, exact, known)
+    equal = "That is X for equal samples. Here one sample's size is already fixed."
+    root = "The square root belongs to the formula for equal samples only."
+    return Number(
+        question_id,
+        "the constant X",
+        x,
+        hint="X = D(N − K)/((N − 1)K), where K is the sample whose size is already fixed.",
+        also=[Also(sample_odds(plan.abundance, tabled, known), "That is with the tabled D.")],
+        slips=[
+            Slip("formula for equal samples", sample_odds(plan.abundance, exact), equal),
+            Slip("square root of X", sqrt(x), root),
+        ],
+    )
+
+
+def _sample(question_id: str, what: str, load: Load, plan: Any, known: float | None) -> Number:
+    exact, tabled = constants(load, plan)
+
+    def size(level: float = plan.level, other: float | None = known, **options: Any) -> int:
+        return mr.sample_size(plan.abundance, plan.accuracy, level, marked=other, **options)
+
+    why = (
+        f"The exact constant D = {exact:.2f} gives {size():,}, and the tabled D = {tabled:g} "
+        f"gives {size(constant=tabled):,}. The table's D is slightly small; either serves."
+    )
+    unrounded = [formula_sample(plan.abundance, d, known) for d in (exact, tabled)]
+    level = "That is for 95% confidence. Give the level that the objective names."
+    equal = "That is the size of two equal samples. Here one of them is already fixed."
+    return Number(
+        question_id,
+        what,
+        size(),
+        hint="The sample is NX/(1 + X), rounded up. mr.sample_size does it all (Lecture 2).",
+        tolerance=0.0005,
+        why=why,
+        also=[
+            Also(size(constant=tabled), why),
+            *(Also(value, f"In practice, round a sample size up. {why}") for value in unrounded),
+        ],
+        slips=[
+            Slip("wrong confidence level", size(level=0.95), level),
+            *([Slip("formula for equal samples", size(other=None), equal)] if known else []),
+        ],
+    )
+
+
+def problem1(load: Load) -> Iterator[Question]:
+    plan = plan_in(load, "second-sample-plan")
+    yield _constant_x("lab2.p1.x", load, plan, plan.marked)
+    yield _sample("lab2.p1.c", "the number of fish to examine", load, plan, plan.marked)
+    yield _sample("lab2.p1.equal", "the size of each of two equal samples", load, plan, None)
+
+
+def _precision(plan: Any, wheels: int, part: str) -> Iterator[Question]:
+    design, prefix = design_with(plan, wheels), f"lab2.p2.{part}.w{wheels}"
+    n, m, c = plan.abundance, design.marked, plan.examined
+    # The published answers round the recaptures for the wheels in hand, and scale that.
+    scaled = round(design_with(plan, plan.wheels_owned).recaptured) * wheels / plan.wheels_owned
+    whole = sorted({round(design.recaptured), scaled})
+    rounded = "That is with the expected recaptures rounded to whole fish."
+    ses = [(sqrt(short_variance(m, c, r, n)), rounded) for r in whole]
+    ses += [(sqrt(chapman_variance(m, c, design.recaptured)), "That is Chapman's full variance.")]
+    old = mr.expected_precision(plan.last_abundance, m, c, plan.level)
+    stale = "That uses last year's run. Plan for the run that is forecast."
+    yield Number(
+        f"{prefix}.r",
+        f"the expected recaptures with {wheels} wheels",
+        design.recaptured,
+        field="recaptured",
+        hint="The marked fraction of the run, times the number examined.",
+        also=[Also(r, rounded) for r in whole],
+        slips=[Slip("last year's run", old.recaptured, stale)],
+    )
+    yield Number(
+        f"{prefix}.se",
+        f"the expected SE with {wheels} wheels",
+        design.se,
+        field="se",
+        hint="V = N(M − R)(C − R)/((R + 1)(R + 2)), with the expected recaptures for R.",
+        also=[Also(se, why) for se, why in ses],
+        slips=[Slip("last year's run", old.se, stale)],
+    )
+    level = "That is for 95% confidence. Give the level that the objective names."
+    yield Number(
+        f"{prefix}.d",
+        f"the relative precision with {wheels} wheels",
+        design.relative_precision,
+        field="relative_precision",
+        hint="d = z × SE/N. mr.expected_precision gives it, if you set level= (Lecture 2).",
+        also=[Also(z_score(plan.level) * se / n, why) for se, why in ses],
+        slips=[
+            Slip("wrong confidence level", z_score(0.95) * design.cv, level),
+            Slip("CV for relative precision", design.cv, "That is SE/N. Multiply it by z."),
+            Slip("last year's run", old.relative_precision, stale),
+        ],
+    )
+
+
+def _wheels(question_id: str, plan: Any, accuracy: float) -> Number:
+    wheels = wheels_for(plan, accuracy)
+    down = "That many wheels mark a little too few fish. Round up."
+    return Number(
+        question_id,
+        f"the fishwheels needed to come within {accuracy:.0%}",
+        wheels,
+        exact=True,
+        hint="Divide the fish that must be marked by one wheel's catch.",
+        slips=[Slip("rounded down", wheels - 1, down)],
+    )
+
+
+def problem2(load: Load) -> Iterator[Question]:
+    plan = plan_in(load, "taku-chinook-plan")
+    wheels = wheels_for(plan, plan.accuracy)
+    yield Choice(
+        "lab2.p2.q3.equal",
+        "whether early and late fish have the same chance of being marked",
+        False,
+        hint="A fishwheel reaches only the water near the bank. When are the salmon there?",
+    )
+    yield _constant_x("lab2.p2.q4.x", load, plan, plan.examined)
+    yield _sample("lab2.p2.q4.m", "the number of fish to mark", load, plan, plan.examined)
+    yield _wheels("lab2.p2.q4.wheels", plan, plan.accuracy)
+    yield Number(
+        "lab2.p2.q5.banks",
+        "the fishwheels on each bank",
+        [wheels // 2, wheels - wheels // 2],
+        exact=True,
+        hint="A salmon's chance of being marked should not depend on the bank that it follows.",
+    )
+    for part, fleet in (("q6", (2, 4, 8)), ("q7", (6, 10))):
+        for size in fleet:
+            yield from _precision(plan, size, part)
+    yield _wheels("lab2.p2.q7.wheels", plan, plan.tighter_accuracy)
+
+    def examined(fleet: int) -> int:
+        marked = fleet * plan.catch_per_wheel
+        return mr.sample_size(plan.abundance, plan.tighter_accuracy, plan.level, marked=marked)
+
+    owned = "That is with last year's wheels. Use the number that you chose in question 4."
+    yield Number(
+        "lab2.p2.q7.examined",
+        "the fish to examine for the stricter objective",
+        examined(wheels),
+        hint="Give mr.sample_size the stricter accuracy, and the fish that your wheels mark.",
+        slips=[Slip("last year's wheels", examined(plan.wheels_owned), owned)],
+    )
+
+
+def problem3(load: Load) -> Iterator[Question]:
+    yield Choice(
+        "lab2.p3.q4.replace",
+        "whether to replace the stolen net",
+        True,
+        hint="Three nets will reach the same total in time. Which trout will they have marked?",
+    )
+    yield Choice(
+        "lab2.p3.q5.crowd",
+        "whether to crowd the nets where the trout are",
+        False,
+        hint="What must be equal is each fish's chance of capture, not each net's catch.",
+    )
+
+
+def problem4(load: Load) -> Iterator[Question]:
+    yield Choice(
+        "lab2.p4.q1.chance",
+        "the prospect that all pike are equally catchable",
+        "poor",
+        options=("good", "fair", "poor"),
+        hint="What is the chance of capture for a pike that stays on a ground too deep to seine?",
+    )
+    for number, mixing, model in zip((2, 3, 4), ("complete", "partial", "no"), MODELS, strict=True):
+        yield Choice(
+            f"lab2.p4.q{number}.model",
+            f"the model for {mixing} mixing",
+            model,
+            options=MODELS,
+            hint="Does any of the three alternative conditions hold? If none does, do marks move "
+            "between the sites? See the conditions in Lecture 2.",
+        )
+    yield Choice(
+        "lab2.p4.q5.mixing",
+        "the likeliest degree of mixing",
+        "partial",
+        options=("complete", "partial", "none"),
+        hint="Pike do roam, but the lake is large and the season is short.",
+    )
+
+
+PROBLEMS = {"lab2.p1": problem1, "lab2.p2": problem2, "lab2.p3": problem3, "lab2.p4": problem4}

@@ -1,0 +1,64 @@
+"""Personal numbers for Lab 2. The objectives stay as they are, so the tabled D still applies."""
+
+import numpy as np
+import pandas as pd
+
+import mrcourse as mr
+from mrcourse.course.datasets import Load
+from mrcourse.course.keys.lab02_planning import constants, design_with, plan_in, wheels_for
+from mrcourse.course.variation import Variation
+
+
+def _draw_second_sample(random: np.random.RandomState, load: Load) -> dict[str, pd.DataFrame]:
+    plan = load("second-sample-plan").assign(
+        abundance=100 * random.randint(35, 91), marked=5 * random.randint(40, 81)
+    )
+    return {"second-sample-plan": plan}
+
+
+def _second_sample_lesson(load: Load) -> dict[str, object]:
+    plan = plan_in(load, "second-sample-plan")
+    objective = (plan.abundance, plan.accuracy, plan.level)
+    exact, tabled = (
+        mr.sample_size(*objective, marked=plan.marked, constant=d) for d in constants(load, plan)
+    )
+    return {
+        "the tabled D asks for fewer fish": tabled < exact - 1,
+        "equal samples handle fewer fish": 2 * mr.sample_size(*objective)
+        < plan.marked + tabled - 20,
+    }
+
+
+def _draw_taku(random: np.random.RandomState, load: Load) -> dict[str, pd.DataFrame]:
+    abundance = 500 * random.randint(20, 37)
+    catch, examined = 5 * random.randint(15, 27), 20 * random.randint(35, 56)
+    plan = load("taku-chinook-plan")
+    plan = plan.assign(
+        last_abundance=abundance // 2 + random.randint(-60, 61),
+        last_marked=plan["wheels_owned"] * catch // 2 + random.randint(-4, 5),
+        last_examined=examined // 2 + random.randint(-8, 9),
+        abundance=abundance,
+        catch_per_wheel=catch,
+        examined=examined,
+    )
+    return {"taku-chinook-plan": plan}
+
+
+def _taku_lesson(load: Load) -> dict[str, object]:
+    plan = plan_in(load, "taku-chinook-plan")
+    exact, tabled = (wheels_for(plan, plan.accuracy, d) for d in constants(load, plan))
+    d = design_with(plan, np.array([plan.wheels_owned, exact, 10])).relative_precision
+    return {
+        "both constants give the same wheels": exact == tabled,
+        "the wheels split evenly between the banks": exact % 2 == 0,
+        "the wheels in hand miss the objective": d[0] > plan.accuracy + 0.01,
+        "the wheels chosen meet it": d[1] < plan.accuracy,
+        "ten wheels miss the stricter objective": d[2] > plan.tighter_accuracy + 0.01,
+        "that needs over twice the wheels": wheels_for(plan, plan.tighter_accuracy) > 2 * exact,
+    }
+
+
+VARIATIONS = [
+    Variation("lab2-second-sample", _draw_second_sample, _second_sample_lesson),
+    Variation("lab2-taku", _draw_taku, _taku_lesson),
+]

@@ -1,0 +1,47 @@
+import pytest
+
+import mrcourse as mr
+from mrcourse.course.answer_key import AnswerKey
+from mrcourse.course.variation import loader_of
+from mrcourse.course.variations.lab02_planning import VARIATIONS
+
+
+@pytest.mark.parametrize(
+    ("question", "tabled", "exact"), [("lab2.p1.c", 624, 628), ("lab2.p2.q4.m", 585, 588)]
+)
+def test_both_constants_are_accepted_and_explained(question, tabled, exact):
+    for answer in (tabled, exact):
+        reply = mr.check(question, answer)
+        assert reply.passed and f"gives {tabled}" in reply.message and "45.80" in reply.message
+    assert not mr.check(question, exact + 2).passed
+    assert not mr.check(question, tabled - 3).passed
+
+
+@pytest.mark.parametrize(
+    ("part", "printed"),
+    [("w2.se", 2988), ("w4.se", 2202), ("w8.se", 1572), ("w8.r", 56), ("w4.d", 0.28)],
+)
+def test_the_published_rounding_is_accepted(part, printed):
+    assert mr.check(f"lab2.p2.q6.{part}", printed).passed
+
+
+def test_the_default_level_is_recognised_as_a_slip():
+    assert mr.check("lab2.p1.c", mr.sample_size(5000, marked=300)).slip == "wrong confidence level"
+    design = mr.expected_precision(13000, 400, 900)
+    assert mr.check("lab2.p2.q6.w4.d", design).slip == "wrong confidence level"
+
+
+@pytest.mark.parametrize("student", "abcde")
+def test_personal_data_take_both_constants_too(student):
+    tables = {k: v for recipe in VARIATIONS for k, v in recipe.for_student("s", student).items()}
+    key = AnswerKey(loader_of(tables))
+    for question, name, known in (
+        ("lab2.p1.c", "second-sample-plan", "marked"),
+        ("lab2.p2.q4.m", "taku-chinook-plan", "examined"),
+    ):
+        n, other = tables[name].loc[0, ["abundance", known]]
+        for d in (45.5, 45.795386):
+            x = d * (n - other) / ((n - 1) * other)
+            answer = int(n * x / (1 + x)) + 1
+            verdict = key[question].judge(answer)
+            assert verdict.outcome == "correct" and f"gives {answer:,}" in verdict.detail

@@ -1,0 +1,70 @@
+"""The JupyterHub recipe of the docs, on loopback, with two users."""
+
+import json
+import secrets
+import shutil
+import sys
+from contextlib import contextmanager
+from importlib.util import find_spec
+from urllib.request import ProxyHandler, Request, build_opener
+
+import pytest
+
+from mrcourse.course import content
+from tests.jupyter_lab import free_port, serving
+
+pytestmark = pytest.mark.skipif(
+    not (find_spec("jupyterhub") and shutil.which("configurable-http-proxy")),
+    reason='optional: pip install ".[hub]" and npm install -g configurable-http-proxy',
+)
+
+# The trial adds only what a real hub gets from its institution: accounts and addresses.
+TRIAL = """
+c.JupyterHub.bind_url = "http://127.0.0.1:{public}"
+c.JupyterHub.hub_bind_url = "http://127.0.0.1:{private}"
+c.ConfigurableHTTPProxy.api_url = "http://127.0.0.1:{proxy}"
+c.JupyterHub.authenticator_class = "dummy"
+c.DummyAuthenticator.password = {token!r}
+c.Authenticator.allowed_users = {{"student1", "student2"}}
+c.JupyterHub.spawner_class = "simple"
+c.SimpleLocalProcessSpawner.home_dir_template = {homes!r}
+c.Spawner.args += ["--allow-root"]
+c.JupyterHub.services = [{{"name": "trial", "api_token": {token!r}}}]
+c.JupyterHub.load_roles = [
+    {{"name": "trial", "services": ["trial"], "scopes": ["admin:servers", "access:servers"]}}
+]
+"""
+
+
+@contextmanager
+def running_hub(folder):
+    """Yield the hub's address, its one secret, and its process."""
+    ports = {name: free_port() for name in ("public", "private", "proxy")}
+    token = secrets.token_hex(16)
+    recipe = (content.ROOT / "docs/hub/jupyterhub_config.py").read_text(encoding="utf-8")
+    trial = TRIAL.format(**ports, token=token, homes=str(folder / "{username}"))
+    (folder / "jupyterhub_config.py").write_text(recipe + trial, encoding="utf-8")
+    command = [sys.executable, "-m", "jupyterhub"]
+    with serving(command, folder / "log", "JupyterHub is now running", cwd=folder) as (_, process):
+        yield f"http://127.0.0.1:{ports['public']}", token, process
+
+
+def test_each_user_gets_their_own_course_at_first_login(tmp_path):
+    work = tmp_path / "student2/mrcourse/labs/lab02-planning.ipynb"
+    work.parent.mkdir(parents=True)
+    work.write_text("earlier work")
+    with running_hub(tmp_path) as (address, token, _):
+
+        def call(method, path):
+            request = Request(address + path, headers={"Authorization": f"token {token}"})
+            request.method = method
+            with build_opener(ProxyHandler({})).open(request, timeout=120) as reply:
+                return reply.read().decode()
+
+        for user in ("student1", "student2"):
+            call("POST", f"/hub/api/users/{user}/server")
+            assert '"ready": true' in call("GET", f"/hub/api/users/{user}/server/progress")
+            labs = json.loads(call("GET", f"/user/{user}/api/contents/mrcourse/labs"))["content"]
+            names = {entry["name"] for entry in labs}
+            assert "lab01-hypothesis-tests.ipynb" in names and "solutions" not in names
+    assert work.read_text() == "earlier work"
