@@ -14,13 +14,13 @@ from mrcourse import inputs
 from mrcourse.estimate import Estimate, Interval, plain
 from mrcourse.histories import Histories
 from mrcourse.inputs import Floats, Value
+from mrcourse.open import cjs_words
 from mrcourse.open.cjs_likelihood import Layout
 from mrcourse.open.goodness_of_fit import GoodnessOfFit, goodness_of_fit
-from mrcourse.open.jolly_words import FEW_RECAPTURES
 from mrcourse.open.likelihood import Fit, logit_limits
 from mrcourse.open.method_b import MethodB, as_method_b, by_sample, time_intervals
 from mrcourse.open.series import SeriesInterval
-from mrcourse.result import Explanation, Result, explanation, show_number, worked
+from mrcourse.result import Explanation, Result, explanation, show_number
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -79,11 +79,8 @@ def cjs(
         capture_varies=inputs.option("capture", capture, ["constant", "time"]) == "time",
         intervals=time_intervals(intervals, study.occasions),
     )
-    studies = [study]
-    if study.is_batch:
-        studies = list(map(MethodB.unchecked, study.b_table, study.captured, study.released))
-    fits = [layout.fit(one) if one.b_table.any() else None for one in studies]
-    return CJS(study, layout, fits, _cautions(study, layout, fits))
+    fits = [layout.fit(one) if one.b_table.any() else None for one in study.replicates()]
+    return CJS(study, layout, fits, cjs_words.cautions(study, layout, fits))
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -215,28 +212,7 @@ class CJS(Result):
         """The likelihood in words, then its first terms and the AIC with the numbers in them."""
         if self.study.is_batch:
             raise ValueError("explain() works through one study, and this is a batch of them.")
-        rows, study = self.table, self.study
-        phi = rows["survival"].to_numpy()[:2] ** self.layout.intervals[:2]
-        p = rows["capture"].to_numpy()[1:3]
-        s, phi1, phi2, p2, p3 = map(show_number, (study.released[0], *phi, *p))
-        first, second = (show_number(count) for count in study.b_table[0, 1:3])
-        peak, k = show_number(self.log_likelihood), show_number(self.parameters)
-        survivors = study.released[0] * phi[0]
-        steps = [
-            "Each released animal is next caught in some later sample, or never. The fit finds "
-            "the survivals φ and capture probabilities p that make the Method B table likeliest.",
-            f"Of the first release, {first} were next caught in sample 2. The model expects\n"
-            + worked("E", "s × φ₁ × p₂", f"{s} × {phi1} × {p2}", survivors * p[0]),
-            f"Another {second} were next caught in sample 3. The model expects\n"
-            + worked(
-                "E",
-                "s × φ₁ × (1 − p₂) × φ₂ × p₃",
-                f"{s} × {phi1} × (1 − {p2}) × {phi2} × {p3}",
-                survivors * (1 - p[0]) * phi[1] * p[1],
-            ),
-            worked("AIC", "−2 ln L + 2 × parameters", f"−2 × ({peak}) + 2 × {k}", self.aic),
-        ]
-        return explanation(self._title(), steps)
+        return explanation(self._title(), cjs_words.steps(self))
 
     @cached_property
     def _estimates(self) -> Floats:
@@ -251,17 +227,28 @@ class CJS(Result):
 
     @cached_property
     def _abundance(self) -> Estimate:
-        """Horvitz and Thompson's estimate: chance in the catch, plus error in the probability."""
+        """Horvitz and Thompson's estimate, with its error about the animals really present.
+
+        A lucky catch of marked animals raises the catch and the estimate of capture together,
+        so the two errors partly cancel. Under model A this variance is Jolly's own.
+        """
         shape = (*self.study.captured.shape[:-1], -1)
         each = np.ones(self.study.occasions - 1)
-        p, se = (
+        leverages = [
+            self.layout.leverage(study, fit) if fit else each
+            for study, fit in zip(self.study.replicates(), self.fits, strict=True)
+        ]
+        p, se, leverage = (
             np.insert(np.reshape(value, shape) * each, 0, np.nan, axis=-1)
-            for value in (self.capture, self.capture_se)
+            for value in (self.capture, self.capture_se, leverages)
         )
         catch = self.study.captured
         p = np.where((p > 0) & (catch > 0), p, np.nan)
-        variance = catch * (1 - p) / p**2 + (catch * se / p**2) ** 2
-        return Estimate(method="CJS", n=catch / p, variance=variance, seen=catch)
+        variance = catch * (1 - p) / p**2 * (1 - 2 * leverage) + (catch * se / p**2) ** 2
+        from_unmarked = (catch - self.study.recaptured) * (1 - p) / p**2  # nothing cancels this
+        return Estimate(
+            method="CJS", n=catch / p, variance=np.maximum(variance, from_unmarked), seen=catch
+        )
 
     def _positions(self, of: str) -> Any:
         """The parameters behind a quantity; -1 for one that is merged in the last product."""
@@ -295,27 +282,3 @@ class CJS(Result):
 
     def _tables(self) -> Sequence[pd.DataFrame]:
         return () if self.study.is_batch else (self.table,)
-
-
-def _cautions(study: MethodB, layout: Layout, fits: Sequence[Fit | None]) -> tuple[str, ...]:
-    if study.is_batch:
-        counts = {
-            "had no recaptures, and gave no fit": sum(fit is None for fit in fits),
-            "have a parameter on the boundary": sum(f.boundary.any() for f in fits if f),
-            "have confounded parameters": sum(f.confounded.any() for f in fits if f),
-            "did not settle at a peak": sum(not f.converged for f in fits if f),
-        }
-        return tuple(
-            f"{k:,} of {len(fits):,} replicates {what}." for what, k in counts.items() if k
-        )
-    if (fit := fits[0]) is None:
-        return ("No animal was recaptured, so survival and capture cannot be estimated.",)
-    notes = fit.notes(layout.names)
-    if study.b_table.sum() < FEW_RECAPTURES:
-        notes.append(f"With under {FEW_RECAPTURES} recaptures in all, the SEs and AIC are rough.")
-    if layout.ends_in_product and not fit.confounded[last := len(layout.spans) - 1]:
-        notes.append(
-            f"Survival after sample {last + 1} and capture in sample {last + 2} are confounded: "
-            f"only their product, {show_number(fit.estimates[last])}, can be estimated."
-        )
-    return tuple(notes)

@@ -10,6 +10,8 @@ from mrcourse.inputs import Floats
 from mrcourse.open.likelihood import Fit, maximise
 from mrcourse.open.method_b import MethodB
 
+_NEARLY_ONE = 1 - 1e-15  # keeps logarithms finite
+
 
 def log_likelihood(
     study: MethodB, survival: Floats, capture: Floats
@@ -85,17 +87,37 @@ class Layout:
 
     def fit(self, study: MethodB) -> Fit:
         size = len(self.names)
-        power = self.intervals / self.spans[self.survival_index]
 
         def objective(parameters: Floats) -> tuple[float, Floats]:
-            over_span = parameters[self.survival_index]
-            survival = np.clip(over_span**power, 1e-300, 1 - 1e-15)
-            capture = np.append(parameters, 1 - 1e-15)[self.capture_index]
+            survival, capture = self._rates(parameters)
             value, by_survival, by_capture = log_likelihood(study, survival, capture)
-            by_span = by_survival * power * survival / over_span
-            gradient = np.zeros(size + 1)
-            np.add.at(gradient, self.survival_index, by_span)
-            np.add.at(gradient, self.capture_index, by_capture)
+            by_span = by_survival * self._powers * survival / parameters[self.survival_index]
+            gradient = np.bincount(self.survival_index, by_span, size + 1)
+            gradient += np.bincount(self.capture_index, by_capture, size + 1)
             return value, gradient[:size]
 
         return maximise(objective, np.full(size, 0.6))
+
+    def leverage(self, study: MethodB, fit: Fit) -> Floats:
+        """How much of the estimate of its capture probability each later sample supplies.
+
+        It is 1 where each sample has a probability of its own. Where all share one, the
+        leverages add up to 1.
+        """
+        if self.capture_varies or np.isnan(fit.se[-1]):
+            return np.ones(len(self.intervals))
+        step = 1e-4 / fit.se[-1]
+        below, above = (
+            log_likelihood(study, *self._rates(np.clip(moved, 0, _NEARLY_ONE)))[2]
+            for moved in fit.estimates + np.outer([-step, step], fit.covariance[-1])
+        )
+        return (below - above) / (2 * step)
+
+    @cached_property
+    def _powers(self) -> Floats:
+        return self.intervals / self.spans[self.survival_index]
+
+    def _rates(self, parameters: Floats) -> tuple[Floats, Floats]:
+        """The survival over each interval, and the capture in the sample that ends it."""
+        survival = np.clip(parameters[self.survival_index] ** self._powers, 1e-300, _NEARLY_ONE)
+        return survival, np.append(parameters, _NEARLY_ONE)[self.capture_index]

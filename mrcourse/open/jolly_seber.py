@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -10,13 +10,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mrcourse import inputs
-from mrcourse.estimate import Estimate, Interval, Limits
+from mrcourse.estimate import Estimate, Interval
 from mrcourse.histories import Histories
 from mrcourse.inputs import Floats, Value
 from mrcourse.open import jolly_formulas as formulas
 from mrcourse.open import jolly_words, manly
 from mrcourse.open.bootstrap import OpenBootstrap, bootstrap
 from mrcourse.open.method_b import MethodB, as_method_b, by_sample, following, time_intervals
+from mrcourse.open.sample_estimate import SampleEstimate
 from mrcourse.open.series import (
     SeriesInterval,
     inner_sample,
@@ -116,6 +117,7 @@ def jolly_seber(
         return JollySeber(
             study=study,
             denominator=denominator,
+            variance_form=variance,
             corrected=bool(corrected),
             intervals=lengths,
             first_abundance=first,
@@ -153,6 +155,7 @@ class JollySeber(Result):
 
     study: MethodB
     denominator: str
+    variance_form: str
     corrected: bool
     intervals: Floats | None
     first_abundance: tuple[Value, Value] | None
@@ -266,31 +269,10 @@ class JollySeber(Result):
 
     def _lines(self) -> Sequence[tuple[str, Any]]:
         batch = [("Replicates", len(self.n)), ("Failed", self.failed)]
-        return batch if self.study.is_batch else ()
+        return [*jolly_words.conventions(self), *(batch if self.study.is_batch else ())]
 
     def _tables(self) -> Sequence[pd.DataFrame]:
         return () if self.study.is_batch else (self.table,)
-
-
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class SampleEstimate(Estimate):
-    """The abundance at one sample of a Jolly-Seber study."""
-
-    fit: JollySeber
-    index: int
-
-    def _intervals(self) -> Mapping[str, Limits]:
-        return {"manly": self._manly, **super()._intervals()}
-
-    def _usual_interval(self) -> str:
-        return "manly"
-
-    def _manly(self, level: float) -> tuple[Value, Value]:
-        low, high = self.fit.ci(level)
-        return low[..., self.index], high[..., self.index]
-
-    def _steps(self) -> Sequence[str]:
-        return jolly_words.steps(self.fit, self.index)
 
 
 def _study(b_table: Any, captured: ArrayLike | None, released: ArrayLike | None) -> MethodB:

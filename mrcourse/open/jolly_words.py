@@ -19,6 +19,21 @@ FEW_RECAPTURES = 10  # Seber's (1982) rule for m and R, under which the estimate
 _ROUNDING = 1e-9
 
 
+def conventions(fit: JollySeber) -> list[tuple[str, str]]:
+    """Which of the rival formulas a fit used."""
+    owner = {"krebs": "Krebs's", "bernard-hansen": "Bernard and Hansen's"}[fit.denominator]
+    forms = f"Seber's small-sample forms, with {owner} survival denominator"
+    errors = {
+        "standard": "Jolly's, about the animals present and the probability of survival",
+        "full": "Jolly's in full, with the chance of who died",
+        "estimation": "Jolly's, for the error of estimation alone",
+    }
+    return [
+        ("Formulas", forms if fit.corrected else "Jolly's own, with no small-sample correction"),
+        ("SEs", errors[fit.variance_form]),
+    ]
+
+
 def cautions(
     study: MethodB, survival: Floats, recruits: Floats, n: Value = np.nan, noun: str = "sample"
 ) -> tuple[str, ...]:

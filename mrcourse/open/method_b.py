@@ -116,6 +116,12 @@ class MethodB(Result):
         """The animals caught and not released in each sample."""
         return self.captured - self.released
 
+    def replicates(self) -> list[MethodB]:
+        """Each study of a batch; for one study, that study alone."""
+        if not self.is_batch:
+            return [self]
+        return list(map(self.unchecked, self.b_table, self.captured, self.released))
+
     def first(self, samples: int) -> MethodB:
         """The study as it stood after this many samples."""
         samples = inputs.whole("samples", samples, least=3)
