@@ -6,10 +6,23 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from mrcourse import inputs
 from mrcourse.inputs import Floats
 
 # Each group is a list of members, or one member alone. A member is a label or a position.
 Groups: TypeAlias = Iterable[Any]
+
+
+def counts(name: str, table: Any) -> Floats:
+    """A table of counts. A data frame that still has its labels in a column is told so."""
+    try:
+        return inputs.counts(name, table, ndim=2)
+    except ValueError as error:
+        for column, values in table.items() if hasattr(table, "columns") else ():
+            if len(values) and all(isinstance(value, str) for value in values):
+                advice = f"If column {column!r} names the rows, use .set_index({column!r})."
+                raise ValueError(f"{error} {advice}") from None
+        raise
 
 
 def labels(table: Any, shape: tuple[int, ...]) -> tuple[list[Hashable], list[Hashable]]:

@@ -26,7 +26,7 @@ class Movement:
 
     @classmethod
     def checked(cls, recaptures: ArrayLike, released: ArrayLike, unmarked: ArrayLike) -> Movement:
-        table = inputs.counts("recaptures", recaptures, ndim=2)
+        table = grouping.counts("recaptures", recaptures)
         rows, columns = grouping.labels(recaptures, table.shape)
         movement = cls(
             table,

@@ -53,8 +53,14 @@ class _Event:
         return np.sqrt([self.fit.variance(row, missed_only) for row in np.eye(len(self.labels))])
 
 
+class _SkewedEstimate(Estimate):
+    def _usual_interval(self) -> str:
+        # Log-normal limits follow the skew, but need animals left unseen.
+        return "log-normal" if self.n > self.seen else "wald"
+
+
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class DarrochEstimate(Estimate):
+class DarrochEstimate(_SkewedEstimate):
     """An `Estimate` from `darroch`, with its strata and its warning signs.
 
     Attributes
@@ -112,7 +118,7 @@ class DarrochEstimate(Estimate):
         chosen = grouping.positions("strata", strata, event.labels)
         flags = np.isin(range(len(event.labels)), chosen).astype(float)
         names = " + ".join(str(event.labels[index]) for index in chosen)
-        return Estimate(
+        return _SkewedEstimate(
             method=f"Darroch ({event.name} {names})",
             n=flags @ event.fit.abundance,
             variance=event.fit.variance(flags),
@@ -124,17 +130,15 @@ class DarrochEstimate(Estimate):
         """Resample the animals' capture histories, for the SE, the bias and percentile limits.
 
         As in Bernard and Hansen (1992), every animal seen is drawn with replacement, and
-        replicates with impossible capture probabilities are counted but kept. A seed repeats a run.
+        replicates with impossible capture probabilities are counted but kept. The number seen is
+        held fixed, so the SE runs a little low when most of the population was seen. A seed
+        repeats a run.
         """
         replicates = inputs.whole("replicates", replicates, least=2)
         if np.isnan(self.n):
             raise ValueError(f"There is no estimate to bootstrap. {self.notes[0]}")
         event = _estimable(self._release, self._recovery)
         return resample(event.table, event.fit, event.labels, replicates, seed)
-
-    def _usual_interval(self) -> str:
-        # The estimate is skewed, but log-normal limits need animals left unseen.
-        return "log-normal" if self.n > self.seen else "wald"
 
     def _lines(self) -> Sequence[tuple[str, Any]]:
         pooled = f"{show_number(self.pooled.n)} (SE {show_number(self.pooled.se)})"

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -167,22 +167,12 @@ class DarrochBootstrap(Result):
 def resample(
     table: Table, original: Fit, labels: list[Hashable], replicates: int, seed: int | None
 ) -> DarrochBootstrap:
-    """Draw as many animals as were seen, with replacement, from their capture histories."""
-    random = np.random.default_rng(seed)
-    rows, columns = table.both.shape
-    histories = np.concatenate([table.both.ravel(), table.row_only, table.column_only])
-    animals = histories.sum()
-    abundance, expansion = np.empty((2, replicates, rows))
-    flagged = np.empty((replicates, rows), dtype=bool)
-    chunk = max(_CELLS_AT_ONCE // histories.size, 1)
-    for start in range(0, replicates, chunk):
-        size = min(chunk, replicates - start)
-        draws = random.multinomial(int(animals), histories / animals, size).astype(float)
-        both, row_only, column_only = np.split(draws, [rows * columns, rows * columns + rows], 1)
-        refit = fit(Table(both.reshape(size, rows, columns), row_only, column_only))
-        part = slice(start, start + size)
-        abundance[part], expansion[part] = refit.abundance, refit.expansion
-        flagged[part] = refit.impossible | np.isnan(refit.expansion)
+    """Fit each resampled table, and keep what the summaries need."""
+    parts = [
+        (refit.abundance, refit.expansion, refit.impossible | np.isnan(refit.expansion))
+        for refit in map(fit, resampled_tables(table, replicates, seed))
+    ]
+    abundance, expansion, flagged = (np.concatenate(part) for part in zip(*parts, strict=True))
     return DarrochBootstrap(
         labels=labels,
         stratum_n=original.abundance,
@@ -190,5 +180,19 @@ def resample(
         expansion=expansion,
         flagged=flagged,
         caught=table.row_catch,
-        seen=float(animals),
+        seen=float(sum(counts.sum() for counts in table)),
     )
+
+
+def resampled_tables(table: Table, replicates: int, seed: int | None) -> Iterator[Table]:
+    """Draw as many animals as were seen, with replacement: stacks of tables, a chunk at a time."""
+    random = np.random.default_rng(seed)
+    rows, columns = table.both.shape
+    histories = np.concatenate([counts.ravel() for counts in table])
+    animals = histories.sum()
+    chunk = max(_CELLS_AT_ONCE // histories.size, 1)
+    for start in range(0, replicates, chunk):
+        size = min(chunk, replicates - start)
+        draws = random.multinomial(int(animals), histories / animals, size).astype(float)
+        both, row_only, column_only = np.split(draws, [rows * columns, rows * columns + rows], 1)
+        yield Table(both.reshape(size, rows, columns), row_only, column_only)

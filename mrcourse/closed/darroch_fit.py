@@ -33,7 +33,7 @@ class Table(NamedTuple):
     @property
     def row_catch(self) -> Floats:
         # Much quicker than a sum over so short an axis.
-        return self.row_only + self.both @ np.ones(self.both.shape[-1])
+        return self.row_only + np.einsum("...ij->...i", self.both)
 
 
 class Fit(NamedTuple):

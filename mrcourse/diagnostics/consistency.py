@@ -153,8 +153,10 @@ _CONDITIONS = {
 
 
 def _none_moved(counts: Movement) -> bool:
-    table = counts.recaptures
-    return table.shape[0] == table.shape[1] and bool(np.trace(table) == table.sum())
+    table, rows, columns = counts.recaptures, counts.release_labels, counts.recovery_labels
+    if len(rows) == len(columns) and set(rows) == set(columns):  # perhaps in another order
+        table = table[:, [columns.index(label) for label in rows]]
+    return len(rows) == len(columns) and bool(np.trace(table) == table.sum())
 
 
 def _named(*tests: ChiSquare) -> dict[str, ChiSquare]:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -21,6 +21,7 @@ __all__ = ["chi_square", "chi_square_critical", "chi_square_power"]
 
 SMALL_EXPECTED_COUNT = 5
 _TERMS_SHOWN = 12
+_TOTALS = ("released", "marked", "captured", "examined", "total")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -73,6 +74,7 @@ class ChiSquare(GoodnessOfFit):
         if len(labels) < 2:
             raise ValueError("groups must leave at least two groups to compare.")
         pooled = pd.DataFrame(adding @ self.observed.to_numpy(), labels, self.observed.columns)
+        pooled.index.name = self.observed.index.name
         return chi_square(pooled, self.yates, self.alpha, self.null)
 
     def explain(self) -> Explanation:
@@ -145,7 +147,7 @@ def chi_square(
     >>> test.pool([[0, 1, 2], [3, 4]]).df
     1
     """
-    counts = inputs.counts("table", table, ndim=2)
+    counts = grouping.counts("table", table)
     if min(counts.shape) < 2:
         raise ValueError(
             "table needs at least two rows (groups) and two columns (outcomes, such as "
@@ -155,7 +157,18 @@ def chi_square(
     observed = pd.DataFrame(counts, rows, columns)
     observed.index.name = table.index.name if isinstance(table, pd.DataFrame) else None
     null = null or "every group (row) has the same chances of the outcomes (columns)"
-    return homogeneity(observed, null, inputs.fraction("alpha", alpha), yates)
+    test = homogeneity(observed, null, inputs.fraction("alpha", alpha), yates)
+    return replace(test, notes=(*_counted_twice(columns), *test.notes))
+
+
+def _counted_twice(columns: Sequence[Hashable]) -> list[str]:
+    names = [str(column).lower() for column in columns]
+    return [
+        f"If the animals in column {total!r} include the recaptured, those are counted twice and "
+        "the test is wrong. Subtract them first."
+        for total in names
+        if "recaptured" in names and total in _TOTALS
+    ]
 
 
 def homogeneity(observed: pd.DataFrame, null: str, alpha: float, yates: bool = False) -> ChiSquare:
@@ -229,8 +242,7 @@ def chi_square_power(rates: ArrayLike, sizes: ArrayLike, alpha: float = 0.05) ->
     """The chance that a chi-square test detects a true difference among rates.
 
     The statistic of the table that these rates would give on average is the noncentrality of a
-    chi-square distribution. This large-sample answer is rough where expected
-    counts are under 5.
+    chi-square distribution. This large-sample answer is rough where expected counts are under 5.
 
     Parameters
     ----------

@@ -158,7 +158,7 @@ def compare(first: Sample, second: Sample, null: str, alpha: float) -> Kolmogoro
         notes += (f"With a sample of only {least}, P is approximate and the test is weak.",)
     return KolmogorovSmirnov(
         statistic=statistic,
-        pvalue=float(special.kolmogorov(statistic * _scale(first.size, second.size))),
+        pvalue=classic_pvalue(statistic, first.size, second.size),
         alpha=alpha,
         null=null,
         location=location,
@@ -167,6 +167,11 @@ def compare(first: Sample, second: Sample, null: str, alpha: float) -> Kolmogoro
         names=(first.name, second.name),
         notes=notes,
     )
+
+
+def classic_pvalue(statistic: float, n: int, m: int) -> float:
+    """The chance of a gap of D or more between samples of n and m, by Kolmogorov's limit."""
+    return float(special.kolmogorov(statistic * _scale(n, m)))
 
 
 def _scale(n: int, m: int) -> float:

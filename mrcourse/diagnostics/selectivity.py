@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 from numpy.typing import ArrayLike
+from pandas.api.types import is_numeric_dtype
 
 from mrcourse import inputs
 from mrcourse.diagnostics import schemes
@@ -136,8 +137,8 @@ def trait_selectivity(
     Parameters
     ----------
     marked, captured, recaptured : lists of labels, or dicts of counts
-        One label an animal, or ``{"female": 120, "male": 95}``. ``captured`` includes the
-        recaptures. Missing labels are left out, with a note.
+        One label an animal, or ``{"female": 120, "male": 95}``, or a ``value_counts()``.
+        ``captured`` includes the recaptures. Missing labels are left out, with a note.
     trait : str
         What the labels describe, for the result's wording.
     alpha, power_rules
@@ -232,6 +233,8 @@ def _classify(
 
 def _tally(name: str, labels: Labels) -> tuple[dict[Any, float], int]:
     """The count of each label, and the number of animals without one."""
+    if isinstance(labels, pd.Series) and _is_tally(labels):
+        labels = labels.to_dict()
     if isinstance(labels, Mapping):
         counts = inputs.counts(name, list(labels.values()), ndim=1)
         tally, missing = dict(zip(labels, counts, strict=True)), 0
@@ -243,6 +246,12 @@ def _tally(name: str, labels: Labels) -> tuple[dict[Any, float], int]:
     if not any(tally.values()):
         raise ValueError(f"{name} has no animal with a label.")
     return tally, missing
+
+
+def _is_tally(column: pd.Series) -> bool:
+    """Whether a Series holds counts by label, as from ``value_counts()`` or ``size()``."""
+    by_label = column.name is None and not is_numeric_dtype(column.index)
+    return is_numeric_dtype(column) and (column.name == "count" or by_label)
 
 
 def _refuse_excess(sizes: Sequence[float]) -> None:
