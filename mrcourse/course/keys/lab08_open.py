@@ -1,76 +1,24 @@
 """Lab 8: Krebs's problems 2.5 (the Welsh voles) and 2.9 (why closed models at all)."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 import mrcourse as mr
 from mrcourse.course.datasets import Load
+from mrcourse.course.jolly_seber_questions import each_figure, other_fits
 from mrcourse.course.questions import Also, Choice, Number, Question, Slip
-
-if TYPE_CHECKING:
-    from mrcourse.open.jolly_seber import JollySeber
 
 NOVEMBER, MARCH = 4, 5  # positions of the samples on either side of the winter
 MIDDLE_NIGHT = 3
-
-# Each id's stem, with the result's attribute, the quantity in words and a hint.
-_ESTIMATES = {
-    "alpha": (
-        "marked_fraction",
-        "the marked fraction at",
-        "Divide the marked animals in the catch by the whole catch, each with 1 added.",
-    ),
-    "m": (
-        "marked",
-        "the marks at large before",
-        "Scale up the missed marks Z by (s + 1) / (R + 1), then add the marks that were caught.",
-    ),
-    "n": ("n", "the abundance at", "Divide the marks at large by the marked fraction."),
-    "phi": (
-        "survival",
-        "survival after",
-        "Divide the next sample's marks at large by the marks just after this one, M − m + s.",
-    ),
-    "b": (
-        "recruits",
-        "the recruits after",
-        "From the next abundance take this one's survivors, allowing for losses on capture.",
-    ),
-    "lambda": (
-        "dilution",
-        "the dilution rate after",
-        "Divide the next abundance by this one's survivors, allowing for losses on capture.",
-    ),
-}
-_ERRORS = {"n": "abundance at", "phi": "survival after", "b": "the recruits after"}
-
-
-def figures(study: mr.MethodB) -> dict[str, float]:
-    """Every Jolly-Seber figure of a study, under the last part of its id, such as "se_n2"."""
-    fit, full = mr.jolly_seber(study), mr.jolly_seber(study, variance="full")
-    series = {f"{stem}{{}}": getattr(fit, name) for stem, (name, *_) in _ESTIMATES.items()}
-    series |= {f"se_{stem}{{}}": getattr(full, f"{_ESTIMATES[stem][0]}_se") for stem in _ERRORS}
-    series["se_est_n{}"] = fit.n_se
-    for stem in ("n", "phi"):
-        low, high = fit.ci(of=_ESTIMATES[stem][0])
-        series |= {f"manly_{stem}{{}}.lower": low, f"manly_{stem}{{}}.upper": high}
-    return {
-        pattern.format(sample): float(value)
-        for pattern, values in series.items()
-        for sample, value in enumerate(values, start=1)
-        if not np.isnan(value)
-    }
+_COUNTING = "Arrays count from 0, but samples count from 1."
 
 
 def welsh_voles(load: Load) -> Iterator[Question]:
     data = load("wales-voles")
     study, months = mr.MethodB.from_frame(data), data["months_to_next"]
     fit = mr.jolly_seber(study, intervals=months)
-    yield from _each_figure(fit)
+    yield from each_figure("problem2_5", fit)
 
     m, again, missed = (
         count[MARCH] for count in (study.recaptured, study.seen_again, study.missed)
@@ -100,7 +48,7 @@ def welsh_voles(load: Load) -> Iterator[Question]:
         "the Jolly-Seber abundances of the whole study",
         fit.n,
         hint="Give the result of mr.jolly_seber itself, with its default formulas.",
-        slips=[Slip(name, other.n, advice) for name, other, advice in _other_fits(study)],
+        slips=[Slip(name, other.n, advice) for name, other, advice in other_fits(study)],
     )
     yield Number(
         "problem2_5.limits6",
@@ -117,7 +65,7 @@ def welsh_voles(load: Load) -> Iterator[Question]:
             Slip(
                 "wrong sample",
                 tuple(fit.estimate(MARCH + 2).ci()),
-                "Those are the next sample's. Arrays count from 0, but samples count from 1.",
+                f"Those are the next sample's. {_COUNTING}",
             ),
         ],
     )
@@ -193,6 +141,7 @@ def closed_or_open(load: Load) -> Iterator[Question]:
         hint="mr.closed_model takes the histories and the name of the model.",
         slips=[Slip("estimate for SE", closed.n, "That is the abundance. Give its SE.")],
     )
+    night_after = mr.jolly_seber(nights).estimate(MIDDLE_NIGHT + 1)
     full = mr.jolly_seber(nights, variance="full").estimate(MIDDLE_NIGHT)
     yield Number(
         "problem2_9.open_se",
@@ -200,7 +149,10 @@ def closed_or_open(load: Load) -> Iterator[Question]:
         night.se,
         field="se",
         hint="mr.jolly_seber takes histories too. Its table has the SEs in the column n_se.",
-        slips=[Slip("estimate for SE", night.n, "That is the abundance. Give its SE.")],
+        slips=[
+            Slip("estimate for SE", night.n, "That is the abundance. Give its SE."),
+            Slip("wrong sample", night_after.se, f"That is the next night's. {_COUNTING}"),
+        ],
         also=[Also(full.se, "That is Jolly's full SE, which adds the chance of who died.")],
     )
     study = mr.MethodB.from_frame(load("wales-voles"))
@@ -210,6 +162,18 @@ def closed_or_open(load: Load) -> Iterator[Question]:
         "Schnabel's estimate for the Welsh voles",
         mr.schnabel(study.captured, study.recaptured, marked).n,
         hint="mr.schnabel takes the catches, the recaptures and the marks at large, in that order.",
+        slips=[
+            Slip(
+                "releases for catches",
+                (study.released * marked).sum() / study.recaptured.sum(),
+                "That uses the voles released. Schnabel's method needs each whole catch.",
+            ),
+            Slip(
+                "wrong estimator",
+                mr.schumacher_eschmeyer(study.captured, study.recaptured, marked).n,
+                "That is Schumacher and Eschmeyer's estimate. The question asks for Schnabel's.",
+            ),
+        ],
         also=[
             Also(
                 mr.schnabel(study.captured, study.recaptured, marked, plus_one=True).n,
@@ -228,76 +192,6 @@ def marks_if_closed(study: mr.MethodB) -> np.ndarray:
     """The marks at large before each sample if none ever died or left."""
     added = study.released - study.recaptured
     return added.cumsum() - added
-
-
-def _other_fits(study: mr.MethodB) -> list[tuple[str, JollySeber, str]]:
-    """Fits made with a likely slip: its name, the fit and the advice."""
-    return [
-        (
-            "losses on capture ignored",
-            mr.jolly_seber(study.b_table, study.captured),
-            "That takes every animal caught as released. Some died in the traps.",
-        ),
-        (
-            "no small-sample correction",
-            mr.jolly_seber(study, corrected=False),
-            "That leaves out the +1s that correct for small samples.",
-        ),
-    ]
-
-
-def _each_figure(fit: JollySeber) -> Iterator[Question]:
-    values, others = figures(fit.study), _other_fits(fit.study)
-    theirs = mr.jolly_seber(fit.study, denominator="bernard-hansen")
-    for i in range(fit.study.occasions):
-        sample = i + 1
-        for stem, (name, what, hint) in _ESTIMATES.items():
-            if (tail := f"{stem}{sample}") not in values:
-                continue
-            wrong = [Slip(slip, getattr(other, name)[i], why) for slip, other, why in others]
-            variant = Also(getattr(theirs, name)[i], "That uses Bernard and Hansen's denominator.")
-            yield Number(
-                f"problem2_5.{tail}",
-                f"{what} sample {sample}",
-                values[tail],
-                field=name,
-                hint=hint,
-                tolerance=0.01 if stem == "b" else 0.003,  # a difference magnifies rounding
-                slips=[slip for slip in wrong if slip.value != values[tail]],
-                also=[variant] if variant.value != values[tail] else [],
-            )
-        yield from _errors(values, sample)
-
-
-def _errors(values: dict[str, float], sample: int) -> Iterator[Question]:
-    """One sample's SEs and Manly limits."""
-    kinds = {
-        f"se_{stem}{sample}": (
-            f"Jolly's full SE of {what}",
-            'mr.jolly_seber takes variance="full".',
-        )
-        for stem, what in _ERRORS.items()
-    }
-    kinds[f"se_est_n{sample}"] = ("the SE of abundance at", "Look in the fit's column n_se.")
-    for stem, of in (("n", "n"), ("phi", "survival")):
-        for side in ("lower", "upper"):
-            what = f"Manly's {side} 95% limit for {_ERRORS[stem]}"
-            kinds[f"manly_{stem}{sample}.{side}"] = (what, f'A fit has .ci(of="{of}").')
-    for tail, (what, hint) in kinds.items():
-        if tail not in values:
-            continue
-        slips = []
-        if tail.startswith("se_n"):
-            advice = "That is the error of estimation alone, without the chance of who died."
-            slips.append(Slip("estimation error only", values[f"se_est_n{sample}"], advice))
-        yield Number(
-            f"problem2_5.{tail}",
-            f"{what} sample {sample}",
-            values[tail],
-            field="se" if tail.startswith("se") else "low" if tail.endswith("lower") else "high",
-            hint=hint,
-            slips=slips,
-        )
 
 
 PROBLEMS = {"problem2_5": welsh_voles, "lab8.cjs": likelihood_models, "problem2_9": closed_or_open}

@@ -4,7 +4,8 @@ import numpy as np
 
 import mrcourse as mr
 from mrcourse.course.datasets import Load
-from mrcourse.course.keys.lab08_open import figures
+from mrcourse.course.jolly_seber_questions import figures
+from mrcourse.open.manly import survival_limits
 
 SOURCE = "krebs-2016"
 
@@ -27,8 +28,6 @@ def compute(load: Load) -> dict[str, float]:
 
 def _coverage() -> dict[str, float]:
     """How often the 95% limits hold the truth at sample 4 of 8, in percent."""
-    from mrcourse.open.manly import survival_limits
-
     survival, i = 0.8, 3
     batch = mr.simulate_open(200, [0.5] * 8, survival, recruits=40, replicates=1000, seed=1)
     fit = mr.jolly_seber(batch)

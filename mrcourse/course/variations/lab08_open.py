@@ -9,7 +9,7 @@ from mrcourse.course.keys import lab08_open as key
 from mrcourse.course.variation import Variation
 
 _NIGHTLY_CAPTURE = (0.25, 0.32, 0.22, 0.30, 0.27)
-_LATE_SPRING = slice(7, 9)  # May to July
+_LATE_SPRING = [7, 8]  # the intervals from May to July
 
 
 def trap_grid(random: np.random.RandomState, abundance: int) -> pd.DataFrame:
@@ -29,7 +29,8 @@ def _grid_lesson(load: Load) -> dict[str, object]:
     closed, night = mr.closed_model(nights, "Mt"), mr.jolly_seber(nights).estimate(key.MIDDLE_NIGHT)
     return {
         "the open SE is at least twice the closed one": 2 < night.se / closed.se < np.inf,
-        "the closed estimate is within 2 SE of the truth": abs(closed.n - truth) < 1.7 * closed.se,
+        "the closed estimate is near the truth": abs(closed.n - truth) < 1.7 * closed.se,
+        "the open estimate is imprecise, but not astray": abs(night.n - truth) < 1.7 * night.se,
     }
 
 
@@ -60,16 +61,18 @@ def _wales_lesson(load: Load) -> dict[str, object]:
     monthly, winter = fit.survival_per_unit, key.NOVEMBER
     schnabel = mr.schnabel(study.captured, study.recaptured, key.marks_if_closed(study))
     lesson: dict[str, object] = {
-        "voles died in the traps in March": study.lost[key.MARCH] > 0,
+        "voles died in the traps in November and March": study.lost[[winter, key.MARCH]].all(),
         "numbers are far lower in July than in April": fit.n[9] < 0.7 * fit.n[6],
         "the first year's changes are within error": np.ptp(fit.n[1:8]) < 3 * fit.n_se[1:8].mean(),
         "only about half survive the winter": 0.4 < fit.survival[winter] < 0.6,
         "monthly survival is high in winter": monthly[winter] > 0.78,
+        "monthly survival is lowest in May or June": np.nanargmin(monthly) in _LATE_SPRING,
         "monthly survival is low from May to July": (monthly[_LATE_SPRING] < 0.62).all(),
         "the winter's recruits are not chance": fit.recruits[winter]
         > 2.4 * fit.recruits_se[winter],
         "capture is far likelier in the second summer": fit.capture[8:10].min()
         > 1.8 * fit.capture[3:5].max(),
+        "the catches do not show the decline": study.captured[9] > 0.7 * study.captured[6],
         "Schnabel exceeds every open estimate, by far": schnabel.n > 2.5 * np.nanmax(fit.n),
         "Schnabel looks precise": schnabel.cv < 0.1,
     }
