@@ -48,6 +48,8 @@ class AgeSplit(Result):
 
     @property
     def correct(self) -> Floats:
+        if np.isnan(self.length):
+            return np.full(2, np.nan)
         right = self.classify(self.lengths) == self.ages
         return np.array([right[self.ages == age].mean() for age in (self.younger, self.older)])
 
@@ -102,18 +104,25 @@ def age_split(lengths: ArrayLike, ages: ArrayLike) -> AgeSplit:
     where that is one half (Mitro and Zale 2002). The aged fish may be chosen by length, but not
     by age. Ages that do not overlap in length are split in the middle of the gap.
 
+    Parameters
+    ----------
+    lengths, ages : lists, with one value a fish
+        A blank age is a fish that was not aged, and takes no part in the fit.
+
     Examples
     --------
     >>> split = age_split([110, 120, 130, 140, 150, 160], ages=[0, 0, 1, 0, 1, 1])
     >>> round(split.length), split.classify([100, 170]).tolist()
     (135, [0.0, 1.0])
     """
-    size, age = inputs.positive("lengths", lengths, ndim=1), inputs.non_negative("ages", ages, 1)
+    size = inputs.positive("lengths", lengths, ndim=1)
+    age = inputs.non_negative("ages", ages, ndim=1, missing=True)
     inputs.same_shape(lengths=size, ages=age)
+    size, age = size[~np.isnan(age)], age[~np.isnan(age)]
     if len(found := np.unique(age)) != 2:
         raise ValueError(
-            f"ages must hold exactly two ages, not {len(found)}. To part one age from all the "
-            "older ones, give ages > that age."
+            f"ages must hold exactly two ages, not {len(found)}. To part the youngest from all "
+            "the older ones, give np.minimum(ages, youngest + 1)."
         )
     older = age == found[1]
     if size[older].mean() <= size[~older].mean():
@@ -158,4 +167,4 @@ def _logistic(x: Floats, y: Floats) -> tuple[Floats, Floats]:
     found = optimize.minimize(
         loss, np.zeros(2), jac=True, hess=information, method="trust-exact", tol=1e-9
     )
-    return found.x, np.linalg.inv(information(found.x))
+    return found.x, np.linalg.inv(information(found.x)).astype(float)

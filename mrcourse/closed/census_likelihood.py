@@ -34,7 +34,8 @@ class CensusEstimate(Estimate):
         return [
             "A sample catches C animals, r of them marked, when m marks are at large and B "
             "animals have been removed. The estimate is the N at which an unmarked animal is as "
-            f"likely to escape every sample as any animal is. A search gives {show_number(self.n)}.",
+            "likely to escape every sample as any animal is. A search gives "
+            f"{show_number(self.n)}.",
             _product("any", "Π (N − B − C) / (N − B)", missed, left),
             _product("unmarked", "Π (N − B − m − C + r) / (N − B − m)", unmarked_missed, unmarked),
             f"The curvature of the likelihood there gives SE = {show_number(self.se)}.",
@@ -122,7 +123,7 @@ def robson_regier_census(
 
 
 def census_variance(n: Value, captured: Value, marked: Value, gone: Value = 0.0) -> Value:
-    """The variance at abundance ``n`` from hypergeometric samples, which run along the last axis."""
+    """The variance at abundance ``n`` from hypergeometric samples along the last axis."""
     left = np.asarray(n)[..., None] - gone
     pairs = np.multiply(captured, marked)
     information = (left - 1) * pairs / (left**2 * (left - marked) * (left - captured))

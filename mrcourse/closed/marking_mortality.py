@@ -18,7 +18,7 @@ __all__ = ["marking_mortality", "surviving_marks"]
 
 @dataclass(frozen=True, repr=False, eq=False)
 class MarkingMortality(Result):
-    """The instantaneous daily death ``rate`` of marked animals, its ``se``, and the ``survival``."""
+    """The instantaneous daily death ``rate`` of marks, its ``se``, and their ``survival``."""
 
     released: Value
     survived: Value

@@ -109,8 +109,9 @@ def removal(
     -------
     RemovalEstimate
         With ``.capture`` and ``.capture_se``. The usual interval is ``"wald"``;
-        ``"log-normal"`` covers better when few animals are caught. Catches that do not fall
-        give NaN and a note; Carle-Strub then gives its number, but with no upper limit.
+        it covers only 85 to 90% when about a hundred animals or fewer are caught, where
+        ``"log-normal"`` keeps to 95%. Catches that do not fall give NaN and a note; Carle-Strub
+        then gives its number, but with no upper limit.
 
     Examples
     --------
@@ -144,8 +145,8 @@ def removal(
     notes = depletion_notes(n, total, falling)
     if np.ndim(n) == 0 and falling and capture < _LOW_CAPTURE:
         notes.append(
-            f"Each pass caught only about {capture:.0%} of the animals. Under {_LOW_CAPTURE:.0%}, "
-            "removal estimates and their intervals are unreliable."
+            f"Each pass caught only {show_number(100 * float(capture))}% of the animals. Under "
+            f"{_LOW_CAPTURE:.0%}, removal estimates and their intervals are unreliable."
         )
     return RemovalEstimate(
         method=_NAMES[method],
@@ -182,7 +183,7 @@ def depletion_notes(n: Value, total: Value, falling: Value) -> list[str]:
             f"The catches do not fall, so {outcome}. Too small a share of the animals was "
             "removed, or the chance of capture changed between passes."
         ]
-    caught = f"the {show_number(total)} animals caught"
+    caught = f"the total catch of {show_number(total)}"
     if abs(n - total) < 1:
         return [
             f"The estimate is on the boundary: it is about equal to {caught}, as if none were "

@@ -161,6 +161,9 @@ def _read(estimates: Any, se: ArrayLike | None) -> tuple[Floats, Floats, Value]:
             raise ValueError("se is not needed: these estimates carry their own.")
         estimates, se = (np.stack([getattr(p, name) for p in parts], -1) for name in ("n", "se"))
         seen = sum(part.seen for part in parts)
+        if estimates.ndim == 1 and not (usable := np.isfinite(estimates + se)).all():
+            area = usable.argmin() + 1
+            raise ValueError(f"estimates has no abundance or no SE for area {area}: see its notes.")
     elif se is None:
         raise ValueError("se is missing: give each area's SE, or a list of whole estimates.")
     batch = inputs.numbers("estimates", estimates, missing=True).ndim > 1

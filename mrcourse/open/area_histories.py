@@ -35,9 +35,11 @@ class AreaReturns:
     ) -> AreaReturns:
         counts = _tally("histories", histories)
         lost = {} if losses is None else _tally("losses", losses)
+        if not counts:
+            raise ValueError("histories is empty.")
         if len(lengths := {len(history) for history in counts}) > 1:
             raise ValueError(f"histories has different lengths: {sorted(lengths)}.")
-        if (steps := max(lengths, default=0) - 1) < 2:
+        if (steps := max(lengths) - 1) < 2:
             raise ValueError("histories needs three occasions or more to tell death from a miss.")
         for history, number in lost.items():
             why = "more animals were lost than had that history"

@@ -152,8 +152,8 @@ class Multistate(Result):
     def ci(self, parameter: str, level: float = 0.95, method: str = "auto") -> Interval:
         """Limits for one row of `table`, by ``"logit"`` or ``"profile"``.
 
-        ``"auto"`` takes the logit, as program MARK does, unless the estimate is 0 or 1. Logit
-        limits grow uselessly wide near those edges, and profile limits do not.
+        ``"auto"`` takes the logit, as program MARK does, unless the estimate is within an SE of 0
+        or 1. Logit limits grow uselessly wide near those edges, and profile limits do not.
         """
         parameter = inputs.option("parameter", parameter, list(self.estimates.index))
         method = inputs.option("method", method, ["auto", "logit", "profile"])
@@ -162,7 +162,9 @@ class Multistate(Result):
         is_move = parameter in self.design.names[2]
         can_profile = not (is_move and self.design.movement == "pair")
         if method == "auto":
-            method = "profile" if can_profile and self.fit.boundary[place] else "logit"
+            method = "profile" if can_profile and self.fit.near_boundary[place] else "logit"
+        if np.isnan(self.estimates[parameter]):
+            return Interval(np.nan, np.nan, level, method)
         if method == "logit":
             limits = logit_limits(self.estimates[parameter], self.se[parameter], level)
             return Interval(*limits, level, method)
@@ -182,7 +184,7 @@ class Multistate(Result):
             ("Recaptures", self.design.data.returns.sum()),
             ("Parameters", self.parameters),
             ("AIC", self.aic),
-            ("95% limits", "logit, or profile for an estimate on the boundary"),
+            ("95% limits", "logit; profile near 0 or 1"),
         ]
 
     def _tables(self) -> Sequence[pd.DataFrame]:

@@ -92,10 +92,15 @@ def multistate_models(
     )
     averaged.loc[np.isnan(errors).all(axis=0), ["se", "low", "high"]] = np.nan
     notes = list(dict.fromkeys(note for fit in fits for note in fit.notes))
-    if any(fit.fit.boundary.any() for fit in fits):
+    if any((fit.se.isna() & fit.estimates.notna()).any() for fit in fits):
         notes.append(
             "An estimate on the boundary adds no SE of its own to the average, so the averaged "
             "interval is too narrow. Use that model's profile limits."
+        )
+    elif (np.minimum(averaged.estimate, 1 - averaged.estimate) < averaged.se).any():
+        notes.append(
+            "An average is within an SE of 0 or 1, where logit limits are far too wide. Use the "
+            "best model's profile limits."
         )
     return MultistateModels(models, table.sort_values("aic"), averaged, tuple(notes))
 

@@ -74,7 +74,11 @@ def plot_estimates(
     ax.plot(np.where(np.isinf(high), edge, np.nan), places, ">", color=COLOURS[0], clip_on=False)
     if truth is not None:
         ends = inputs.numbers("truth", truth)
-        ax.axvspan(ends.min(), ends.max(), fc="0.85", ec="0.3", ls="--", zorder=0, label="truth")
+        style = {"linestyle": "--", "zorder": 0, "label": "truth"}
+        if ends.ndim:
+            ax.axvspan(ends.min(), ends.max(), facecolor="0.85", edgecolor="0.3", **style)
+        else:
+            ax.axvline(float(ends), color="0.3", **style)
         chart.legend(loc="outside upper right", frameon=False)
         reaching = np.sum((high >= ends.min()) & (low <= ends.max()))
         chart.alt += f" The truth is marked, and {reaching} of the intervals reach it."

@@ -36,7 +36,7 @@ def _table2(load: Load) -> dict[str, float]:
 
 
 def _table3(load: Load) -> dict[str, float]:
-    values = {}
+    values: dict[str, float] = {}
     for year, models in load("henrys-fork-multistate").groupby("year"):
         row = f"table3.y{year}"
         for column in ("survival", "downstream", "upstream"):

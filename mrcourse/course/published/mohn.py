@@ -36,7 +36,7 @@ def _with_limits(name: str, n: float, se: float) -> dict[str, float]:
 
 def _two_event(load: Load) -> dict[str, float]:
     printed, totals = _printed(load).n, load("hoge-pond-totals").set_index("gears")
-    values = {}
+    values: dict[str, float] = {}
     for code in ("ss", "ee", "es", "se"):
         marked, c, r = totals.loc[_GEARS[code], ["marked", "captured", "recaptured"]]
         # Table IV does not print its marks, so they are solved from its Petersen estimate.
@@ -143,7 +143,7 @@ def _split(load: Load) -> dict[str, float]:
     n, days = hoge_pond.ON_AVERAGE, load("hoge-pond-shocker")
     nights, new = hoge_pond.seine_marks_in_shocker_catches(load), hoge_pond.new_catches(load)
     q = days.captured[0] / n
-    values = {}
+    values: dict[str, float] = {}
     for code, marks, recaptured in (
         ("ee", days.half_adjusted, days.left_half),
         ("se", nights.adjusted, nights.recaptured),

@@ -34,12 +34,16 @@ def recaptures(load: Load) -> Iterator[Question]:
         "the fraction recaptured where they were marked",
         counts["stayed"] / total,
         hint="Divide those that stayed by all the recaptures.",
+        slips=[
+            Slip("moved for stayed", 1 - counts["stayed"] / total, "That is the share that moved."),
+            Slip("place for move", table.middle.sum() / total, by_column),
+        ],
     )
 
 
 def multistate(load: Load) -> Iterator[Question]:
     # The rates that the question states.
-    survival, down, up, capture = 0.9, 0.08, 0.02, 0.05
+    survival, down, up, capture = 0.8, 0.08, 0.02, 0.05
     yield Number(
         "lab12.p2.chance",
         "the chance of being caught in the middle area on the next occasion",
@@ -114,7 +118,7 @@ def ages(load: Load) -> Iterator[Question]:
         "lab12.p4.length",
         "the length that parts age 0 from age 1",
         split.length,
-        hint="Give mr.age_split the lengths and ages of the aged fish only.",
+        hint="Give mr.age_split the columns of lengths and of ages.",
         field="length",
         slips=[Slip("midpoint of the means", aged.groupby("age").length.mean().mean(), means)],
     )

@@ -57,9 +57,9 @@ def removal(load: Load) -> Iterator[Question]:
     )
 
 
-def _shocker_totals(load: Load) -> list[float]:
-    totals = load("hoge-pond-totals").set_index("gears")
-    return totals.loc["shocker/shocker", ["marked", "captured", "recaptured"]].tolist()
+def _shocker_totals(load: Load) -> tuple[float, float, float]:
+    row = load("hoge-pond-totals").set_index("gears").loc["shocker/shocker"]
+    return row.marked, row.captured, row.recaptured
 
 
 def mark_recapture(load: Load) -> Iterator[Question]:
@@ -160,6 +160,20 @@ def marking_mortality(load: Load) -> Iterator[Question]:
             *other_estimators(second.half_adjusted, captured, recaptured, right="petersen"),
         ],
     )
+    left_over = second.half_adjusted / marked * unadjusted / hoge_pond.AS_PERIOD_2_BEGAN
+    yield Number(
+        "lab10.p4.factors",
+        "the factor from dead marks, and the factor from everything else",
+        [marked / second.half_adjusted, left_over],
+        hint="Divide the plain estimate by the adjusted one, and the adjusted one by the truth.",
+        slips=[
+            Slip(
+                "factors inverted",
+                [second.half_adjusted / marked, 1 / left_over],
+                "Those are upside down. A factor above 1 pushes the estimate up.",
+            )
+        ],
+    )
 
 
 def selectivity(load: Load) -> Iterator[Question]:
@@ -220,15 +234,19 @@ def split(load: Load) -> Iterator[Question]:
         "lab10.p6.individual",
         "the individual effect X that leaves nothing to handling",
         gap * night.half_adjusted / n,
-        hint="Set H to zero in the line above the question, and solve for X.",
+        hint="Set H to zero in gap = H + X N / m, and solve for X.",
         field="individual",
         tolerance=0.01,
         slips=[Slip("the gap for X", gap, "That is the whole gap. X enters multiplied by N / m.")],
     )
+
+
+def imagined_pond(load: Load) -> Iterator[Question]:
+    # The bold and the shy fish that the question states.
     fish, chance = np.array([1280, 3200]), np.array([0.25, 0.05])
     caught, twice = round(fish @ chance), round(fish @ chance**2)
     yield Number(
-        "lab10.p6.recaptured",
+        "lab10.p7.recaptured",
         "the expected recaptures in the imagined pond",
         twice,
         hint="Work out each kind's marked fish, then how many of those are caught again.",
@@ -241,13 +259,26 @@ def split(load: Load) -> Iterator[Question]:
         ],
     )
     yield Number(
-        "lab10.p6.share",
+        "lab10.p7.share",
         "the share of the imagined pond's bias that the thesis's method lays to handling",
         mr.bias_split(fish.sum(), caught, caught, twice, caught / fish.sum()).handling_share,
         hint="Each sample catches as many as were marked, and Q is that catch over the abundance.",
         field="handling_share",
         slips=[
             Slip("the truth for the verdict", 0, "That is the truth. What does the method say?")
+        ],
+    )
+    lengths = load("hoge-pond-lengths")
+    share = lengths.population / lengths.population.sum()
+    relative = 1 + mr.gear_selectivity(lengths.shocker, lengths.population).index
+    yield Number(
+        "lab10.p7.lengths",
+        "the factor by which the shocker's size selectivity alone multiplies Petersen's estimate",
+        1 / (share @ relative**2),
+        hint="Weigh each class's (1 + index)² by its share of the population, add, and invert.",
+        slips=[
+            Slip("not inverted", share @ relative**2, "That is the factor on the recaptures."),
+            Slip("not squared", 1, "The selection acts twice: at marking and again at recapture."),
         ],
     )
 
@@ -259,4 +290,5 @@ PROBLEMS = {
     "lab10.p4": marking_mortality,
     "lab10.p5": selectivity,
     "lab10.p6": split,
+    "lab10.p7": imagined_pond,
 }
