@@ -70,7 +70,7 @@ def cdf_explorer(
     right.set_ylim(0, 1.25 * np.nanmax([*curve, pooled.n]))
     right.legend(loc="lower right", frameon=False, fontsize=9)
     for ax in (left, right):
-        ax.locator_params(nbins=3)
+        ax.locator_params(nbins=4)
     left.set_yticks([0, 0.5, 1])
 
     def update(length: float) -> str:

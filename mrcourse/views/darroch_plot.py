@@ -37,13 +37,14 @@ def plot_darroch_bootstrap(bootstrap: DarrochBootstrap | Mapping[str, DarrochBoo
         ax.axvline(high, color="black", linestyle=":")
         hidden = len(result.estimates) - heights.sum()
         ax.set(title=title, xlabel=f"Abundance ({hidden:,.0f} replicates not shown)")
-        ax.locator_params(nbins=4)
+        ax.locator_params(nbins=5)
         ax.xaxis.set_major_formatter("{x:,.0f}")
         described.append(
             f"{title or 'In all'}: an estimate of {result.n:,.0f}, with 95% of the replicates "
             f"between {low:,.0f} and {high:,.0f}."
         )
     axes[0, 0].set_ylabel("Replicates")
-    axes[0, -1].legend(loc="upper right", edgecolor="none", framealpha=1)
+    keys = axes[0, 0].get_legend_handles_labels()
+    chart.legend(*keys, loc="outside upper right", ncols=2, frameon=False)
     chart.alt = " ".join(described)
     return chart
