@@ -25,7 +25,7 @@ class Reading(Result):
     file : str
         The file's name.
     rows : int
-        The rows under the header.
+        The rows other than the header.
     columns : dict
         The column that was used for each purpose.
     unused : tuple of str

@@ -18,7 +18,9 @@ Indices: TypeAlias = NDArray[np.intp]
 
 PADDING = " \t\n\r\xa0\u2007\u2009\u202f\u3000\u200b\ufeff"
 EMPTY_ROWS = "empty rows"
-FOOTER = re.compile(r"((grand |sub)?totals?|sum)[\s\d:=,.]*$|(notes?|source):|# ", re.IGNORECASE)
+# Sum is also a name, so it needs its colon.
+_TOTAL = re.compile(r"((grand |sub)?totals?|sum ?[:=])[\s\d:=,.]*", re.IGNORECASE)
+_REMARK = re.compile(r"(notes?|source):|# \D", re.IGNORECASE)
 
 
 def clean(cell: str) -> str:
@@ -146,9 +148,10 @@ class Table:
         columns = [self._glance(place, last) for place in range(len(self._grid.columns))]
         found, parted = [], False
         for place, *row in zip(last, *columns, strict=True):
-            cells = [cell for cell in row if cell] or [""]
+            first, *rest = [cell for cell in row if cell] or [""]
             parted = parted or self.rows[place] > self.rows[place - 1] + 1
-            if (parted and len(cells) == 1 and " " in cells[0]) or FOOTER.match(cells[0]):
+            total = _TOTAL.fullmatch(first) and not any(map(str.isalpha, "".join(rest)))
+            if total or _REMARK.match(first) or (parted and not rest and " " in first):
                 found.append(place)
             else:
                 parted = False

@@ -178,8 +178,8 @@ def histories_in(
     signed = np.column_stack(
         [values.counts(table[name], negative=True) for name in sources] or [np.ones(len(table))]
     )
-    ledger.set_aside("count of zero", ~signed.any(axis=1))
-    ledger.set_aside("never caught", ~matrix.any(axis=1), "A history of zeros was set aside")
+    ledger.set_aside("count of zero", ~_any_in_row(signed != 0))
+    ledger.set_aside("never caught", ~_any_in_row(matrix), "A history of zeros was set aside")
     if not (kept := ledger.open).any():
         raise ValueError("No row of the file holds a capture.")
     records = ledger.covariates(used, kept)
@@ -190,7 +190,7 @@ def histories_in(
         _remark_on_duplicates(ledger, used["tag"])
     dead = ledger.deaths(used)
     signed[dead] = -np.abs(signed[dead])
-    ledger.use("histories that end in a loss on capture", (signed < 0).any(axis=1))
+    ledger.use("histories that end in a loss on capture", _any_in_row(signed < 0))
     ledger.use("histories", kept)
 
     place, group = np.nonzero((signed != 0) & kept[:, None])
@@ -213,6 +213,10 @@ def histories_in(
     return FieldHistories(
         whole.patterns, whole.counts, whole.losses, matrix=matrix, covariates=frame, reading=reading
     )
+
+
+def _any_in_row(flags: Mask) -> Mask:
+    return np.asarray(flags.any(axis=1))
 
 
 def _named_occasions(table: Table, occasions: str | Sequence[str]) -> list[str]:

@@ -1,6 +1,5 @@
 """From a file as people save it to a table of text."""
 
-import codecs
 import csv
 import io
 import re
@@ -14,11 +13,13 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, BinaryIO, TypeAlias
 
+import numpy as np
 import pandas as pd
 
 from mrcourse import inputs
 from mrcourse.field import limits
-from mrcourse.field.cells import EMPTY_ROWS, Table, clean, flag, listed, name_key
+from mrcourse.field.cells import Table, clean, flag, listed, name_key
+from mrcourse.field.decoding import as_utf8
 from mrcourse.field.grid import Grid
 
 Source: TypeAlias = str | PathLike[str] | BinaryIO | pd.DataFrame
@@ -27,15 +28,6 @@ Rows: TypeAlias = Sequence[Sequence[str]]
 
 SAMPLE_ROWS = 300
 DELIMITERS = ("\t", ";", "|", ",")
-# UTF-32 comes first, because its little-endian mark begins with UTF-16's.
-BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 850, 932, 949, 950)]
-CODE_PAGES += ["gb18030", "mac_roman"]
 NUMBER = re.compile(r"[-+]?\d+([.,]\d+)?")
 
 
@@ -43,16 +35,16 @@ def read_table(source: Source, expected: Collection[str] = (), **options: Any) -
     """A CSV, TSV or xlsx file as trimmed strings, indexed by the file's own row numbers.
 
     ``expected`` holds names that the header may have; case, spaces and punctuation do not
-    matter. Without any of them, the first full row is the header. Title rows and empty rows are
-    left out, a blank cell is ``""``, and ``.attrs["notes"]`` says what had to be guessed.
+    matter. Without any of them, the first full row is the header. A blank cell is ``""``.
+    ``.attrs["notes"]`` says what had to be guessed, and names every row that was left out:
+    titles, empty rows, repeats of the header, and totals.
     """
     keys = {name_key(name) for name in expected}
     table = open_table(source, lambda name: name_key(name) in keys, **options)
     text = pd.DataFrame({name: table[name].text() for name in table.names}, index=table.rows)
     text.attrs["notes"] = table.notes + [
-        f"Left out as {what}: row {listed(rows.tolist())}."
+        f"Left out as {what}: row {listed(rows.tolist(), 100)}."
         for what, rows in table.left_out.items()
-        if what != EMPTY_ROWS
     ]
     return text.rename_axis("row")
 
@@ -106,59 +98,6 @@ def read_bytes(source: str | PathLike[str] | BinaryIO) -> bytes:
     data = source.read(limits.BYTES + 1)
     limits.at_most(len(data), limits.BYTES, "bytes or more")
     return data.encode() if isinstance(data, str) else data
-
-
-def as_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
-    """Text in any common encoding as UTF-8, with line feeds to end its lines."""
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise ValueError("This is an old .xls workbook, or has a password. Save it as xlsx or CSV.")
-    if encoding or not data.isascii() or b"\0" in data:
-        encoding = encoding or _detect_encoding(data, notes)
-        try:
-            data = data.decode(encoding).lstrip("\ufeff").encode()
-        except (UnicodeError, LookupError):
-            raise ValueError(
-                f"The file is not {encoding} text. Name its encoding with {flag('encoding')}."
-            ) from None
-    data = data.rstrip(b"\0\x1a")
-    if b"\0" in data:
-        raise ValueError("This is not a text file or a workbook. Save it as CSV or xlsx.")
-    if b"\r" in data:
-        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    limits.at_most(data.count(b"\n") - 1, limits.ROWS, "rows")
-    return data
-
-
-def _detect_encoding(data: bytes, notes: list[str]) -> str:
-    for mark, encoding in BYTE_ORDER_MARKS.items():
-        if data.startswith(mark):
-            return encoding
-    start = data[:2000]
-    if start.count(0) > len(start) / 4:
-        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    try:
-        data.decode()
-    except UnicodeError:
-        if b"\0" in data:
-            return "latin-1"
-    else:
-        return "utf-8"
-    from charset_normalizer import from_bytes
-
-    lines = islice((line for line in io.BytesIO(data) if not line.isascii()), 500)
-    matches = from_bytes(b"".join(lines), cp_isolation=CODE_PAGES)
-    best = matches.best()
-    # A few accents fit many code pages equally well, and the Western one is the commonest.
-    western = best is None or any(
-        "cp1252" in match.could_be_from_charset and match.chaos <= best.chaos + 0.1
-        for match in matches
-    )
-    encoding = "cp1252" if western or best is None else best.encoding
-    notes.append(
-        f"The file does not name its encoding, and was read as {encoding}. "
-        f"If letters look wrong, set {flag('encoding')}."
-    )
-    return encoding
 
 
 def _sheet_as_csv(data: bytes, hint: Hint, sheet: str | None, notes: list[str]) -> bytes:
@@ -290,7 +229,10 @@ def _parse(data: bytes, delimiters: Sequence[str], hint: Hint, notes: list[str])
     limits.at_most(len(names), limits.COLUMNS, "columns")
     limits.at_most(data.count(b"\n") * len(names), limits.CELLS, "cells")
     grid = Grid(data[skipped:], delimiter, width, first_row=blank_start + header + 2)
-    return Table(grid, names, delimiter, notes)
+    table = Table(grid, names, delimiter, notes)
+    if titles := [blank_start + place + 1 for place in range(header) if rows[place]]:
+        table.left_out["titles above the header"] = np.array(titles)
+    return table
 
 
 def _is_history(row: Sequence[str]) -> bool:

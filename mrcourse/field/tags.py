@@ -80,7 +80,7 @@ def read_tags(table: Table, name: str, event: Indices, no_tag: Collection[str] =
     kinds[keys < 0] = word_kinds[-1 - keys[keys < 0]]
     tags = Tags(ids, kinds, distinct, words)
     for tag in np.flatnonzero(np.bincount(ids) > 2):
-        if tags.name(tag) in FILLERS and np.bincount(event[ids == tag] + 1).max() > 2:
+        if tags.name(int(tag)) in FILLERS and np.bincount(event[ids == tag] + 1).max() > 2:
             kinds[ids == tag] = NONE
     for code in (code.upper() for code in no_tag):
         named = [int(code)] if code.isdecimal() else -1 - np.flatnonzero(words == code)

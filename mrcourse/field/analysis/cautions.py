@@ -1,0 +1,106 @@
+"""What the tests leave open: signs of trouble in the data, and assumptions beyond their reach."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from mrcourse.field.analysis.stratification import Stratification
+from mrcourse.field.analysis.study import Study
+from mrcourse.field.bookkeeping import Reading
+
+# Growth of this share of the median length is enough to carry animals across a break.
+_MARKED_GROWTH = 0.02
+_ODD_LENGTH_RATIO = 4
+
+_MARKS = {
+    "Marks last": "A mark that is lost or overlooked, and leaves no sign, raises the estimate.",
+    "Marking does no harm": "Marked animals that die or leave because of it raise the estimate.",
+}
+_REACH = {
+    "Every animal can be caught": (
+        "Those that the gear or the crew cannot reach are left out, and any shared difference in "
+        "catchability that was not recorded lowers the estimate."
+    )
+}
+TWO_EVENTS = {
+    "The population is closed": (
+        "With arrivals alone the estimate is for the second event, and with deaths and departures "
+        "alone for the first. With both, it is too high."
+    ),
+    **_MARKS,
+    "No memory of capture": (
+        "Animals that avoid the gear after marking raise the estimate; those that seek it lower it."
+    ),
+    **_REACH,
+}
+CLOSED = {
+    "The population is closed": (
+        "The test of closure is weak, and misses animals that come and go at random."
+    ),
+    **_MARKS,
+    **_REACH,
+}
+OPEN = {
+    "Leaving is permanent": "Survival means staying alive and in the study area.",
+    "Marks last": "A lost mark looks like a death, and lowers the estimate of survival.",
+    "Marked animals are like the rest": (
+        "Abundance and recruits depend on unmarked animals being as easy to catch as marked ones."
+    ),
+    "Samples are brief": "Each should be short beside the time between them.",
+}
+
+
+def untested(path: Stratification) -> dict[str, str]:
+    """The two-event assumptions, with those that this file gave no means to test."""
+    study = path.study
+    missing = {"size": study.size, "sex": study.sex, "place": path.consistency}
+    traits = [name for name, test in missing.items() if test is None]
+    if not traits:
+        return dict(TWO_EVENTS)
+    words = " or ".join(filter(None, [", ".join(traits[:-1]), traits[-1]]))
+    consequence = "If both events favour the same animals, the estimate is too low."
+    return {**TWO_EVENTS, f"No bias by {words}": consequence}
+
+
+def signs_of_trouble(path: Stratification, reading: Reading) -> Iterator[str]:
+    study = path.study
+    if "length" in study.first:
+        yield from _odd_lengths(study)
+    traits = path.divided_by | ({"section"} if path.kind == "darroch" else set())
+    for trait in sorted(traits):
+        column = trait if trait == "section" else f"known_{trait}"
+        if missing := sum(rows[column].isna().sum() for rows in (study.first, study.second)):
+            yield (
+                f"Captures with no {trait} ({missing:,}) were shared among the strata in "
+                "proportion to the others. The SE does not allow for that."
+            )
+    if path.sections and {"history", "occasions"} & set(reading.columns):
+        yield "With one row an animal, the file cannot show movement between sections."
+    if path.kind == "darroch" and (study.second.recaptured & (study.second.origin < 0)).any():
+        yield (
+            "Recaptures with no known section of release were given one, in proportion to the "
+            "other recaptures of their section."
+        )
+    if "first event: not released" in reading.bookkeeping.index:
+        yield "Animals that were not released in the first event are not part of the estimate."
+
+
+def _odd_lengths(study: Study) -> Iterator[str]:
+    lengths = np.concatenate([study.first.length, study.second.length])
+    if np.isnan(lengths).all():
+        return
+    middle = np.nanmedian(lengths)
+    odd = np.abs(np.log(lengths / middle)) > np.log(_ODD_LENGTH_RATIO)
+    if odd.any():
+        row = np.concatenate([study.first.row, study.second.row])[odd][0]
+        yield (
+            f"Check the lengths that are far from the median of {middle:g} ({odd.sum():,}, the "
+            f"first on row {row}). They were used as they stand."
+        )
+    growth = study.second.growth.dropna()
+    if len(growth) >= 10 and growth.median() > _MARKED_GROWTH * middle:
+        yield (
+            f"Recaptured animals grew by a median of {growth.median():.3g}. Growth can pass for "
+            "size selectivity, move animals across a break, and bring in recruits: see "
+            "mr.robson_flick."
+        )

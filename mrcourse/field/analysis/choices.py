@@ -1,0 +1,78 @@
+"""The choices that a user may take out of the analysis's hands."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from mrcourse import inputs
+from mrcourse.closed.two_event import ESTIMATORS
+from mrcourse.field import columns, values
+from mrcourse.field.cells import flag
+
+SECTION_METHODS = ("pooled", "stratified", "darroch")
+EVENTS = ("first", "second", "both")
+
+
+@dataclass(frozen=True)
+class Choices:
+    """The overrides of a two-event analysis. None leaves a choice to the tests."""
+
+    estimator: str = "chapman"
+    breaks: tuple[float, ...] | None = None
+    by_sex: bool | None = None
+    by_section: str | None = None
+    join: tuple[tuple[str, ...], ...] | None = None
+    composition_from: str | None = None
+    length_width: float | None = None
+    interval: str | None = None
+
+    @classmethod
+    def checked(cls, **given: Any) -> Choices:
+        readers: dict[str, Any] = {
+            "estimator": lambda name: inputs.option("estimator", name, ESTIMATORS),
+            "breaks": _breaks,
+            "by_sex": _yes_or_no,
+            "by_section": lambda name: inputs.option("by_section", name, SECTION_METHODS),
+            "join": _groups,
+            "composition_from": lambda name: inputs.option("composition_from", name, EVENTS),
+            "length_width": lambda width: float(inputs.positive("length_width", width, ndim=0)),
+            "interval": str,
+        }
+        return cls(**{name: readers[name](v) for name, v in given.items() if v is not None})
+
+
+def number_list(option: str, given: Any) -> tuple[float, ...]:
+    """Numbers from one number, a list, or text with commas."""
+    numbers = tuple(values.number(part) for part in columns.names_in(given))
+    if not all(number > 0 for number in numbers):
+        raise ValueError(
+            f"{flag(option)} takes numbers above zero, such as 30,45.5; not {given!r}."
+        )
+    return numbers
+
+
+def _breaks(given: Any) -> tuple[float, ...]:
+    breaks = () if columns.is_off(given) else number_list("breaks", given)
+    if (np.diff(breaks) <= 0).any():
+        raise ValueError(f"{flag('breaks')} must list its lengths in rising order.")
+    return breaks
+
+
+def _yes_or_no(given: Any) -> bool:
+    if isinstance(given, bool | np.bool_):
+        return bool(given)
+    return inputs.option("by_sex", given, ["yes", "no"]) == "yes"
+
+
+def _groups(given: str | Sequence[Any]) -> tuple[tuple[str, ...], ...]:
+    if given is False or (isinstance(given, str) and columns.is_off(given)):
+        return ()
+    groups = given.split(",") if isinstance(given, str) else given
+    return tuple(
+        tuple(columns.names_in(group.split("+") if isinstance(group, str) else group))
+        for group in groups
+    )

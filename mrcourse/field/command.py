@@ -1,0 +1,86 @@
+"""``mrcourse analyze``: from a field file to an estimate, as text, JSON or a report."""
+
+import sys
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+_COLUMNS = {
+    "event": "the sampling event of each capture",
+    "tag": "the tag's number",
+    "recapture": "yes if the animal already bore a mark",
+    "tag-lost": "yes if it had lost its tag",
+    "length": "its length",
+    "section": "where it was caught",
+    "sex": "its sex",
+    "age": "its age",
+    "date": "the date",
+    "fate": "whether it died or was released",
+    "count": "the number of animals that a row stands for",
+    "history": "capture histories such as 0110",
+    "group": "the group of each history",
+}
+# Each option's placeholder and help, under its heading.
+_OPTIONS = {
+    "columns, where their usual names do not find them (none does without)": {
+        name: ("COL", text) for name, text in _COLUMNS.items()
+    },
+    "reading": {
+        "events": ("A,B", "the events in order; rows of any other are set aside"),
+        "occasions": ("A,B,C", "the 0/1 columns in order, or FIRST:LAST"),
+        "groups": ("N", "the number of groups in a MARK file, or their names"),
+        "no-tag": ("CODES", "further codes that mean no tag, with commas between"),
+        "date-order": ("ORDER", "dmy or mdy, for dates such as 03/04/2024"),
+        "sheet": ("NAME", "the workbook's sheet"),
+        "encoding": ("NAME", "the text's encoding, such as cp1252"),
+    },
+    "overrides for two events": {
+        "estimator": ("NAME", "chapman (the default), bailey or petersen"),
+        "breaks": ("LENGTHS", "where to divide strata of length, such as 300,450; or none"),
+        "by-sex": ("yes|no", "whether to estimate the sexes apart"),
+        "by-section": ("HOW", "pooled, stratified or darroch"),
+        "join": ("A+B,C+D", "the sections to treat as one; or none"),
+        "composition-from": ("EVENT", "first, second or both"),
+        "length-width": ("WIDTH", "the width of the composition's length groups"),
+        "interval": ("METHOD", "the kind of confidence interval, such as wald"),
+    },
+    "overrides for three or more occasions": {
+        "model": ("NAME", "a closed model such as Mt, or with --open a letter from A to D"),
+        "intervals": ("TIMES", "with --open, the time between occasions, such as 1,1,2"),
+    },
+}
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.usage = "%(prog)s FILE [--section COL] [--open] [--json] [--report OUT.html] [options]"
+    parser.add_argument("file", metavar="FILE", help="CSV, TSV, xlsx or MARK .inp")
+    parser.add_argument("--json", action="store_true", help="print JSON for a script")
+    parser.add_argument("--report", metavar="OUT.html", help="write a self-contained report")
+    add_analysis_options(parser)
+
+
+def add_analysis_options(parser: ArgumentParser) -> None:
+    """The options that `analyze` takes under the same names."""
+    parser.add_argument("--open", action="store_true", help="fit Jolly-Seber and CJS")
+    parser.add_argument("--alpha", type=float, default=0.05, help="the tests' level (0.05)")
+    parser.add_argument("--level", type=float, default=0.95, help="the confidence level (0.95)")
+    for heading, options in _OPTIONS.items():
+        group = parser.add_argument_group(heading)
+        for name, (placeholder, text) in options.items():
+            kind = float if name == "length-width" else str
+            group.add_argument(f"--{name}", metavar=placeholder, type=kind, help=text)
+
+
+def analysis_options(arguments: Namespace) -> dict[str, Any]:
+    names = [name.replace("-", "_") for options in _OPTIONS.values() for name in options]
+    return {name: getattr(arguments, name) for name in ("open", "alpha", "level", *names)}
+
+
+def run(arguments: Namespace) -> int:
+    from mrcourse.field.analysis.entry import analyze
+
+    analysis = analyze(arguments.file, **analysis_options(arguments))
+    report = arguments.report and analysis.report(arguments.report)
+    print(analysis.to_json() if arguments.json else repr(analysis))
+    if report:
+        print(f"Wrote {report}", file=sys.stderr)
+    return 0
