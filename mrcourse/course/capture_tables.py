@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from mrcourse.course.datasets import Load
+
 Column: TypeAlias = NDArray[Any]
 # What is recorded about some fish: "length", and perhaps "area" or "age".
 Records: TypeAlias = Mapping[str, Column]
@@ -17,11 +19,35 @@ class Lengths(NamedTuple):
     captured: Column
     recaptured: Column
 
+    @property
+    def sizes(self) -> tuple[int, int, int]:
+        return len(self.marked), len(self.captured), len(self.recaptured)
+
 
 def lengths_in(captures: pd.DataFrame) -> Lengths:
     """The lengths of the marked fish, of the whole second sample, and of its recaptures."""
     length, event, again = (captures[name].to_numpy() for name in ("length", "event", "recaptured"))
     return Lengths(length[event == 1], length[event == 2], length[again == 1])
+
+
+class Moves(NamedTuple):
+    """The arguments of `darroch` and `consistency_tests`."""
+
+    recaptures: Column
+    released: Column
+    unmarked: Column
+
+
+def movement_in(load: Load, study: str) -> Moves:
+    """A study's tables of movement and of areas, as counts."""
+    movement, examined = load(f"{study}-movement"), load(f"{study}-areas")
+    recaptures = np.column_stack([movement[area] for area in movement.area])
+    return Moves(recaptures, movement.released.to_numpy(), examined.unmarked.to_numpy())
+
+
+def strata_in(table: pd.DataFrame) -> tuple[Column, Column, Column]:
+    """The numbers marked, captured and recaptured in each row of a table."""
+    return table.marked.to_numpy(), table.captured.to_numpy(), table.recaptured.to_numpy()
 
 
 def lower_limits(groups: Iterable[str]) -> list[int]:
@@ -32,6 +58,24 @@ def lower_limits(groups: Iterable[str]) -> list[int]:
 def count_by_length(lengths: Column, groups: Iterable[str]) -> Column:
     """How many fish fall in each labelled length group."""
     return np.histogram(lengths, [*lower_limits(groups), np.inf])[0]
+
+
+def draw_areas(
+    random: np.random.RandomState, movement: pd.DataFrame, examined: pd.DataFrame, captured: int
+) -> tuple[Column, Column, int]:
+    """Each fish's area in the two events, in `capture_table`'s order, and the number of tags lost.
+
+    Unmarked fish beyond those in the table of ``examined`` areas have no area.
+    """
+    areas = list(movement.area)
+    moves = movement[areas].to_numpy()
+    lost = np.repeat(areas, examined.recaptured.to_numpy() - moves.sum(axis=0))
+    start, end = np.divmod(np.repeat(np.arange(moves.size), moves.ravel()), len(areas))
+    others = random.permutation(np.repeat(areas, movement.released.to_numpy() - moves.sum(axis=1)))
+    unplaced = captured - examined.recaptured.sum() - examined.unmarked.sum()
+    new = random.permutation(np.repeat([*areas, ""], [*examined.unmarked, unplaced]))
+    first = np.concatenate([others[: lost.size], np.take(areas, start), others[lost.size :]])
+    return first, np.concatenate([lost, np.take(areas, end), new]), lost.size
 
 
 def capture_table(

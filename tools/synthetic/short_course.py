@@ -17,7 +17,7 @@ from numpy.random import RandomState
 
 import mrcourse as mr
 from mrcourse.course import content
-from mrcourse.course.capture_tables import Column, capture_table, count_by_length, lower_limits
+from mrcourse.course.capture_tables import Column, capture_table, draw_areas, lower_limits
 from mrcourse.course.datasets import read
 
 SEED = 1992
@@ -74,23 +74,8 @@ def draw_marked(
     return until(lambda marked: meets(marked, marked[: recaptured.sum()], *printed), attempt)
 
 
-def scatter(random: RandomState, areas: Sequence[str], counts: Column, total: int) -> Column:
-    """Areas for ``total`` fish in random order; those beyond the counts have none."""
-    return random.permutation(np.repeat([*areas, ""], [*counts, total - counts.sum()]))
-
-
-def draw_areas(random: RandomState, study: str, captured: int) -> tuple[Column, Column, int]:
-    """Each fish's area in the two events, lost tags first, and the number of tags lost."""
-    movement, examined = read(f"{study}-movement"), read(f"{study}-areas")
-    areas = list(movement.area)
-    moves = movement[areas].to_numpy()
-    lost = np.repeat(areas, examined.recaptured - moves.sum(axis=0))
-    start, end = np.divmod(np.repeat(np.arange(moves.size), moves.ravel()), len(areas))
-    unseen = movement.released.to_numpy() - moves.sum(axis=1)
-    others = scatter(random, areas, unseen, unseen.sum())
-    new = scatter(random, areas, examined.unmarked.to_numpy(), captured - examined.recaptured.sum())
-    first = np.concatenate([others[: lost.size], np.take(areas, start), others[lost.size :]])
-    return first, np.concatenate([lost, np.take(areas, end), new]), lost.size
+def areas_of(random: RandomState, study: str, captured: int) -> tuple[Column, Column, int]:
+    return draw_areas(random, read(f"{study}-movement"), read(f"{study}-areas"), captured)
 
 
 def groups_of(name: str) -> tuple[list[int], Column, Column]:
@@ -162,7 +147,7 @@ def george_1989(random: RandomState) -> pd.DataFrame:
         lambda lengths: meets(marked, lengths, 0.06, 0.03),
         lambda: np.concatenate([marked[:recaptures], draw(random, later, limits, new)]),
     )
-    first_area, second_area, _ = draw_areas(random, "george-pike-1989", second.size)
+    first_area, second_area, _ = areas_of(random, "george-pike-1989", second.size)
     first = {"length": marked, "area": first_area}
     return capture_table(random, first, {"length": second, "area": second_area}, recaptures)
 
@@ -173,7 +158,7 @@ def george_1987(random: RandomState) -> pd.DataFrame:
     marked = draw_marked(random, hump(480, 105, 115), *groups, printed=(0.10, 0.45))
     new = draw(random, hump(450, 100, 110), [300], [totals.captured - totals.recaptured])
     lengths = np.concatenate([marked[: totals.recaptured], new])
-    first_area, second_area, lost = draw_areas(random, "george-pike-1987", lengths.size)
+    first_area, second_area, lost = areas_of(random, "george-pike-1987", lengths.size)
     first, second = {"length": marked, "area": first_area}, {"length": lengths, "area": second_area}
     return capture_table(random, first, second, totals.recaptured, lost)
 
