@@ -125,7 +125,8 @@ def jackknife(frequencies: Frequencies, occasions: int, order: int | None = None
     """Burnham and Overton's jackknife, for animals that differ in catchability.
 
     N = Σ aᵢ fᵢ, with variance Σ aᵢ² fᵢ − N. The first order is S + f₁ (t − 1)/t; each higher
-    order has less bias and more variance.
+    order has less bias and more variance. It presumes heterogeneity: where the animals are
+    alike it can be a fifth too high, with an interval that seldom holds the truth.
 
     Parameters
     ----------

@@ -27,5 +27,6 @@ def below_seen(n: Value, seen: Value) -> list[str]:
     """A note for an estimate that the catch itself refutes."""
     return caution(
         n < seen - 1e-9,
-        "The estimate is under the number of animals seen, so the model does not suit these data.",
+        "The estimate is under the number of animals seen: either nearly all were caught, or the "
+        "model does not suit these data.",
     )

@@ -29,6 +29,10 @@ _ON_CHOOSING = (
     "tests. Program CAPTURE's selection scores need coefficients that this library does not "
     "have, so they are not given."
 )
+_ON_THE_JACKKNIFE = (
+    "Mh-jackknife: This presumes heterogeneity, which the test does not show. It is too high "
+    "where the animals are alike."
+)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -125,7 +129,10 @@ class FrequencyComparison(Comparison):
         return super()._aic(name) if name in DISTRIBUTIONS else np.nan
 
     def _tables(self) -> Sequence[pd.DataFrame]:
-        fits = [getattr(estimate, "pvalue", np.nan) for estimate in self.estimates.values()]
+        fits = [
+            getattr(estimate, "pvalue", np.nan) if np.isfinite(estimate.n) else np.nan
+            for estimate in self.estimates.values()
+        ]
         shown = ["–" if np.isnan(pvalue) else show_pvalue(pvalue) for pvalue in fits]
         return (super()._tables()[0].drop(columns="interval").assign(**{"fit P": shown}),)
 
@@ -152,6 +159,9 @@ def closed_models(histories: Histories, level: float = 0.95) -> ClosedComparison
     estimates["Schumacher-Eschmeyer"] = schumacher_eschmeyer(histories)
     tests = closed_tests(histories)
     remarks = [f"{', '.join(skipped)}: These need at least three occasions."] if skipped else []
+    overshoots = estimates["Mh-jackknife"].n > estimates["Mt"].ci().high
+    if overshoots and tests.heterogeneity.testable and not tests.heterogeneity.rejected:
+        remarks.append(_ON_THE_JACKKNIFE)
     return ClosedComparison(
         estimates=estimates,
         seen=histories.seen,

@@ -133,6 +133,7 @@ def schnabel(
     2.9). The usual interval is ``"poisson"`` (Crow-Gardner) under 50 recaptures, and otherwise
     ``"t"``, on 1/N with one degree of freedom fewer than there are samples. The first sample
     counts; an empty one does not. ``"poisson-central"`` gives the limits of the R package FSA.
+    All of these are wider than they need be once much of the population is marked.
 
     Parameters
     ----------

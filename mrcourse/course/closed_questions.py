@@ -1,6 +1,7 @@
 """What the keys to Krebs's closed-population problems share."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -105,21 +106,22 @@ def limit_questions(
     prefix: str, what: str, estimate: Any, hint: str, method: str = "auto"
 ) -> Iterator[Number]:
     """The two 95% limits as the formula gives them, one question each, unless unbounded."""
-    low, high = estimate.ci(method=method, floor=False)
-    raised: Sequence[Also] = ()
-    if low < estimate.seen:
-        raised = [Also(estimate.seen, "You raised the formula's limit to the number seen.")]
-    yield Number(
-        f"{prefix}.lower",
-        f"the lower 95% limit of {what}",
-        low,
-        hint=hint,
-        field="low",
-        also=raised,
-    )
-    if np.isfinite(high):
+    limits, symmetric = estimate.ci(method=method, floor=False), wald_slip(estimate)
+    for end, (side, field) in enumerate((("lower", "low"), ("upper", "high"))):
+        if np.isinf(limits[end]):
+            continue
+        raised = Also(estimate.seen, "You raised the formula's limit to the number seen.")
         yield Number(
-            f"{prefix}.upper", f"the upper 95% limit of {what}", high, hint=hint, field="high"
+            f"{prefix}.{side}",
+            f"the {side} 95% limit of {what}",
+            limits[end],
+            hint=hint,
+            field=field,
+            also=[raised] if limits[end] < estimate.seen else [],
+            slips=[
+                Slip("the other limit", limits[1 - end], "That is the other end of the interval."),
+                replace(symmetric, value=symmetric.value[end]),
+            ],
         )
 
 

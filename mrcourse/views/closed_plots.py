@@ -140,6 +140,7 @@ def plot_closed_models(comparison: Comparison, truth: float | None = None) -> Ch
     if truth is not None:
         ax.axvline(truth, color="black", ls="--", label="True total")
     ax.set_yticks(rows, table.index)
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     ax.set(xlim=(None, edge), ylim=(len(table) - 0.5, -0.5))
     ax.set_xlabel(f"Abundance (animals), with {100 * comparison.level:g}% intervals")
     ax.legend(frameon=False, ncols=2, loc="lower center", bbox_to_anchor=(0.5, 1))

@@ -17,6 +17,8 @@ from mrcourse.course.variation import Variation
 Tables = Mapping[str, pd.DataFrame]
 Lesson = Mapping[str, object]
 
+_STUDIES_AT_ONCE = 20
+
 
 def _two_samples(random: RandomState, n: int, first: float, second: float) -> dict[str, int]:
     marked, captured = (int(random.binomial(n, p)) for p in (first, second))
@@ -123,10 +125,13 @@ def quokka_lesson(load: Load) -> Lesson:
             "verdicts": [getattr(tests, name).rejected for name in TESTS],
             "M0 is within 3 of the lowest AIC": max(gains) < 3,
             "Mb has no upper limit": np.isfinite(removal.n) and np.isinf(removal.ci().high),
-            "the models disagree": high.n > 1.4 * low.n,
+            "Pollock-Otto is far below": low.n < 0.9 * null.n and low.n < 0.7 * high.n,
             "Chao's Mh is above M0": high.n > 1.1 * null.n,
             "most were caught once": histories.frequencies[0] > 0.7 * histories.seen,
         }
+        lesson[group]["some fall outside M0's interval"] = (
+            low.n if group == "mature" else mr.closed_model(histories, "Mtb").n
+        ) < null.ci().low
     return lesson
 
 
@@ -171,13 +176,23 @@ def lizard_lesson(load: Load) -> Lesson:
 
 
 def draw_frequencies(
-    name: str, sizes: tuple[int, int], beta: tuple[float, float], random: RandomState, load: Load
+    name: str,
+    sizes: tuple[int, int],
+    beta: tuple[float, float],
+    errors: tuple[float, float],
+    random: RandomState,
+    load: Load,
 ) -> Tables:
-    """Sample a population whose capture probabilities follow a beta distribution."""
+    """Sample a population whose capture probabilities follow a beta distribution.
+
+    Of several studies, take one in which Chao's estimate errs by an amount within ``errors``.
+    """
     table, n = load(name), random.randint(*sizes)
-    times = random.binomial(len(table), random.beta(*beta, size=n))
-    counts = np.bincount(times, minlength=len(table) + 1)[1:]
-    return {name: table.assign(animals=counts), f"{name}-total": _total(n)}
+    times = random.binomial(len(table), random.beta(*beta, size=(_STUDIES_AT_ONCE, n)))
+    counts = (times[..., None] == np.arange(1, len(table) + 1)).sum(axis=1)
+    error = mr.chao(counts).n / n - 1
+    chosen = ((errors[0] < error) & (error < errors[1])).argmax()
+    return {name: table.assign(animals=counts[chosen]), f"{name}-total": _total(n)}
 
 
 def _null_model(counts: Any, occasions: int) -> Any:
@@ -201,11 +216,14 @@ def skunk_lesson(year: int, load: Load) -> Lesson:
     counts, occasions = shared.frequencies(load, f"striped-skunks-{year}")
     truth, chao = shared.known_total(load, f"striped-skunks-{year}"), mr.chao(counts)
     null, width = _null_model(counts, occasions), _relative_width(chao)
+    once = counts[0] / chao.seen
     return {
         "both frequencies are there": counts[:2].min() > 0,
         "Chao's interval": (width < 0.5, width > 1),
         "Chao is low": chao.n < 0.9 * truth,
-        "Chao is within a fifth": abs(chao.n / truth - 1) < 0.2,
+        "Chao is within a tenth, a quarter": [abs(chao.n / truth - 1) < x for x in (0.1, 0.25)],
+        "Chao is the closer": abs(chao.n - truth) < abs(null.n - truth),
+        "few, or many, were caught once": (once < 1 / 3, once > 0.4),
         "M0 is low": null.n < 0.9 * truth,
         "M0 finds no unseen animal": null.n == null.seen,
         "a wide interval covers": width < 1 or _covers(chao, truth),
@@ -221,17 +239,17 @@ VARIATIONS = [
     Variation("australian-lizards", draw_lizards, lizard_lesson),
     Variation(
         "edinburgh-taxis",
-        partial(draw_frequencies, "edinburgh-taxis", (340, 520), (3.0, 22.0)),
+        partial(draw_frequencies, "edinburgh-taxis", (340, 520), (3.0, 22.0), (-0.1, 0.1)),
         taxi_lesson,
     ),
     Variation(
         "striped-skunks-1977",
-        partial(draw_frequencies, "striped-skunks-1977", (19, 32), (1.5, 3.0)),
+        partial(draw_frequencies, "striped-skunks-1977", (19, 32), (1.5, 3.0), (-0.25, -0.11)),
         partial(skunk_lesson, 1977),
     ),
     Variation(
         "striped-skunks-1978",
-        partial(draw_frequencies, "striped-skunks-1978", (24, 37), (1.2, 3.6)),
+        partial(draw_frequencies, "striped-skunks-1978", (24, 37), (1.2, 3.6), (-0.09, 0.09)),
         partial(skunk_lesson, 1978),
     ),
 ]

@@ -25,18 +25,18 @@ _BINOMIAL = ("wilson", "clopper-pearson")
 # The id, the name in words, and the arguments of `closed_model`.
 CLOSED_MODELS: dict[str, tuple[str, str, dict[str, Any]]] = {
     "mo": ("M0", "M0", {}),
-    "mt_darroch": ("Darroch's Mt", "Mt", {}),
+    "mt_darroch": ("Mt (Darroch)", "Mt", {}),
     "mb": ("Mb", "Mb", {}),
-    "mt_chao": ("Chao's Mt", "Mt-chao", {}),
-    "mh_jackknife": ("jackknife Mh", "Mh-jackknife", {}),
-    "mh_chao": ("Chao's Mh", "Mh-chao", {}),
-    "mbh_pollock_otto": ("Pollock and Otto's Mbh", "Mbh-pollock-otto", {}),
+    "mt_chao": ("Mt (Chao)", "Mt-chao", {}),
+    "mh_jackknife": ("Mh (jackknife)", "Mh-jackknife", {}),
+    "mh_chao": ("Mh (Chao)", "Mh-chao", {}),
+    "mbh_pollock_otto": ("Mbh (Pollock-Otto)", "Mbh-pollock-otto", {}),
     **{f"mth{c}": (f"Mth (coverage C{c})", "Mth", {"coverage": c}) for c in (1, 2, 3)},
 }
 
 
 def _two_events(
-    prefix: str, animals: str, counts: tuple[int, int, int], methods: tuple[str, ...], why: str = ""
+    prefix: str, animals: str, counts: tuple[int, int, int], methods: tuple[str, ...]
 ) -> Iterator[Question]:
     """Both estimates, the interval that Seber's rule picks (the first method), and each limit."""
     chapman = mr.chapman(*counts)
@@ -47,7 +47,6 @@ def _two_events(
             estimate.n,
             hint=f"Give mr.{name} the marks, the whole second catch and its recaptures.",
             slips=other_estimators(*counts, right=name),
-            why=why,
         )
     others = [*methods[1:], "poisson-central" if methods[0] == "poisson" else "hypergeometric"]
     also = [
@@ -95,6 +94,7 @@ def cutworms(load: Load) -> Iterator[Question]:
         mr.chapman(*counts).ci().method,
         hint="Look first at the marked share of the catch, R/C, and then at R itself (lecture 2).",
         options=("binomial", "poisson", "normal"),
+        field="method",
         replies={
             "binomial": "Binomial limits are for a catch of which over a tenth is marked.",
             "normal": "Normal limits need more than 50 recaptures.",
@@ -200,16 +200,16 @@ def quokkas(load: Load) -> Iterator[Question]:
         histories, prefix = shared.quokka_histories(table, group), f"problem2_4.{group}"
         rejected.append(mr.closed_tests(histories).heterogeneity.rejected)
         yield Number(
-            f"{prefix}.frequencies",
-            f"the {group} quokkas' histories, by the numbers caught once, twice and three times",
-            histories.frequencies,
+            f"{prefix}.captured",
+            f"the {group} quokkas' histories, judged by the catch in each period",
+            histories.captured,
             hint='"1 and 3 only" is the history "101". One row of the table is no history.',
-            field="frequencies",
+            field="captured",
             exact=True,
             slips=[
                 Slip(
                     "subtotal taken for a history",
-                    histories.frequencies + np.array([extra, 0, 0]),
+                    histories.captured + np.array([extra, 0, 0]),
                     "The first row is the total of the next four, not a history of its own.",
                 )
                 for extra in (table[group].iloc[0], table[group].iloc[0] - table[group].iloc[1])
@@ -255,8 +255,7 @@ def salamanders(load: Load) -> Iterator[Question]:
             Slip("both samples added", 2 * size(0.10, 0.95), "Give the size of one sample."),
         ],
     )
-    why = f"Now you may know the truth: the pond held {truth:,} larvae."
-    yield from _two_events("problem2_7", "salamander larvae", counts, _BINOMIAL, why)
+    yield from _two_events("problem2_7", "salamander larvae", counts, _BINOMIAL)
     yield shared.percent_error(
         "problem2_7.error", "Chapman's estimate of the larvae", mr.chapman(*counts).n, truth
     )
@@ -286,7 +285,10 @@ def below_the_catch(load: Load) -> Iterator[Question]:
         estimate.ci(method="wilson", floor=False).low,
         hint="Pass floor=False to .ci(), and take .low.",
         field="low",
-        slips=[Slip("raised limit", estimate.seen, "That limit was raised to the number seen.")],
+        slips=[
+            Slip("raised limit", estimate.seen, "That limit was raised to the number seen."),
+            Slip("upper limit", estimate.ci(method="wilson").high, "That is the upper limit."),
+        ],
     )
 
 

@@ -37,10 +37,8 @@ _ESTIMATORS = {
 _USUAL = ("chao", "chao_modified", "poisson", "geometric", "mo", "mh_jackknife")
 
 
-def _estimates(
-    prefix: str, animals: str, fits: Any, keys: tuple[str, ...], truth: str = ""
-) -> Iterator[Question]:
-    """Each estimate, with limits for Chao's. A right answer to the first is told the ``truth``."""
+def _estimates(prefix: str, animals: str, fits: Any, keys: tuple[str, ...]) -> Iterator[Question]:
+    """Each estimate, with limits for Chao's. No reply gives a known total away."""
     for key in keys:
         row, label, hint = _ESTIMATORS[key]
         what, fit = f"{label} estimate of the {animals}", fits[row]
@@ -55,8 +53,7 @@ def _estimates(
         if key == "chao":
             doubled = fit.seen + 2 * (fit.n - fit.seen)
             slips.append(Slip("the 2 left out", doubled, "The denominator is twice f₂."))
-        why = truth if key == "chao" else ""
-        yield Number(f"{prefix}.{key}", what, fit.n, hint=hint, slips=slips, why=why)
+        yield Number(f"{prefix}.{key}", what, fit.n, hint=hint, slips=slips)
         if key.startswith("chao"):
             yield from shared.limit_questions(f"{prefix}.{key}", what, fit, f"{hint} Use .ci().")
     yield Number(
@@ -94,21 +91,24 @@ def lizards(load: Load) -> Iterator[Question]:
         ],
         hint="Each fit has a .pvalue. A small one says that the distribution does not fit.",
         options=("poisson", "geometric", "both", "neither"),
-        replies={"geometric": "Fitting better than a rival is not the same as fitting well."},
+        replies={
+            "geometric": "Fitting better than a rival is not the same as fitting well.",
+            "both": "A small P value counts against a distribution, not for it.",
+        },
     )
 
 
 def taxis(load: Load) -> Iterator[Question]:
     fits = mr.frequency_models(*shared.frequencies(load, "edinburgh-taxis"))
     truth = shared.known_total(load, "edinburgh-taxis")
-    told = f"Now you may know the truth: there were {truth:,} cabs."
-    yield from _estimates("problem2_8", "taxi cabs", fits, _USUAL, told)
+    yield from _estimates("problem2_8", "taxi cabs", fits, _USUAL)
     yield Choice(
         "problem2_8.better",
         "the distribution with the lower AIC for the cabs",
         min(("poisson", "geometric"), key=lambda name: fits[name].aic),
         hint="Each fit of mr.zero_truncated has an .aic, and lower is better.",
         options=("poisson", "geometric"),
+        replies={"geometric": "The lower AIC is the better one."},
     )
     estimates = [fits[name].n for name in ("chao", "geometric", "M0")]
     what = "Chao's, the geometric and the M0 estimates of the cabs"
@@ -121,8 +121,7 @@ def skunks(load: Load) -> Iterator[Question]:
         fits = mr.frequency_models(*shared.frequencies(load, f"striped-skunks-{year}"))
         estimates.append(fits["chao"].n)
         truths.append(shared.known_total(load, f"striped-skunks-{year}"))
-        told = f"Now you may know the truth: there were {truths[-1]} skunks in {year}."
-        yield from _estimates(f"problem2_11.y{year}", f"{year} skunks", fits, keys, told)
+        yield from _estimates(f"problem2_11.y{year}", f"{year} skunks", fits, keys)
     what = "Chao's estimate of the skunks in each year"
     yield shared.percent_error("problem2_11.errors", what, estimates, truths)
 
