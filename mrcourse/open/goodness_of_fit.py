@@ -29,9 +29,11 @@ class GoodnessOfFit(HypothesisTest):
     statistic, df, pvalue, rejected
     table : DataFrame
         The parts, which add up. "caught or missed" (Test 2 of program RELEASE) asks whether
-        the marked animals caught in a sample come back at the same times as those missed; a
-        trap response upsets it. "new or old" (Test 3) asks whether newly marked animals fare
-        like those marked earlier; transients and marking deaths upset it.
+        the marked animals caught in a sample come back at the same times as those missed;
+        unequal catchability, temporary absence and a short-lived trap response upset it. "new
+        or old" (Test 3) asks whether newly marked animals fare like those marked earlier;
+        transients and marking deaths upset it. Neither can see a trap response that lasts
+        for life, since both compare marked animals only.
     c_hat : float
         The statistic per degree of freedom. Well above 1, the SEs are too small by about its
         square root.

@@ -73,7 +73,7 @@ def demographic_variance(study: MethodB, N: Floats, survival: Floats) -> Floats:
     """
     N = N.copy()
     N[..., 0] = np.where(np.isnan(N[..., 0]), N[..., 1], N[..., 0])
-    stay = survivors(N, survival, study.lost) / N
+    stay = np.clip(survivors(N, survival, study.lost) / N, 0, 1)  # survival can exceed 1
     variance = np.zeros_like(N)
     for i in range(study.occasions - 1):
         w = stay[..., i]

@@ -110,10 +110,14 @@ def jolly_seber(
             B_variance[..., 0] = formulas.independent_recruits_variance(
                 N, N_variance, survival, phi_variance, study.lost
             )[..., 0]
+        if variance == "estimation":
+            phi_variance = share_variance
         if variance == "full":
             N_variance += formulas.demographic_variance(study, N, survival)
 
         recruits = formulas.recruits(N, survival, study.lost)
+        notes = jolly_words.cautions(study, survival, recruits, N)
+        notes += jolly_words.undefined_errors(survival=phi_variance, recruits=B_variance)
         return JollySeber(
             study=study,
             denominator=denominator,
@@ -127,12 +131,12 @@ def jolly_seber(
             n=N,
             n_se=_se(N, N_variance),
             survival=survival,
-            survival_se=_se(survival, share_variance if variance == "estimation" else phi_variance),
+            survival_se=_se(survival, phi_variance),
             recruits=recruits,
             recruits_se=_se(recruits, B_variance),
             dilution=_finite(formulas.dilution(N, survival, study.lost)),
             capture=_finite(study.recaptured / M),
-            notes=jolly_words.cautions(study, survival, recruits, N),
+            notes=notes,
         )
 
 

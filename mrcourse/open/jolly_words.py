@@ -83,6 +83,16 @@ def cautions(
     )
 
 
+def undefined_errors(**variances: Floats) -> tuple[str, ...]:
+    """A caution for each named quantity whose variance comes out negative."""
+    return tuple(
+        f"Jolly's variance of {name} is negative after {samples_in_words(negative)}, so there is "
+        "no SE. The bootstrap gives one."
+        for name, variance in variances.items()
+        if (negative := np.isfinite(variance) & (variance < 0)).any()
+    )
+
+
 def steps(fit: JollySeber, i: int) -> list[str]:
     """The estimates for the sample with index ``i``, worked out."""
     study = fit.study

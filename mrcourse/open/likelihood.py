@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import compress
 from typing import TypeAlias
 
@@ -66,22 +67,25 @@ class Fit:
 
     def profile_limits(self, index: int, level: float) -> tuple[float, float]:
         """The values of one parameter that a likelihood-ratio test does not reject."""
-        lowest = self.log_likelihood - z_score(level) ** 2 / 2
         others = np.delete(self.estimates, index)
+        peak = float(np.clip(self.estimates[index], _MARGIN, 1 - _MARGIN))
 
+        @cache
         def height(value: float) -> float:
             def held(free: Floats) -> tuple[float, Floats]:
                 result, gradient = self.objective(np.insert(free, index, value))
                 return result, np.delete(gradient, index)
 
-            return (_climb(held, others)[1] if others.size else held(others)[0]) - lowest
+            best = _climb(held, others)[1] if others.size else held(others)[0]
+            # The root of the likelihood ratio is nearly straight, so the search needs few steps.
+            return z_score(level) - np.sqrt(2 * max(self.log_likelihood - best, 0))
 
         def limit(edge: float) -> float:
             if height(edge) >= 0:
                 return round(edge)
-            if height(self.estimates[index]) <= 0:
+            if height(peak) <= 0:
                 return np.nan
-            return float(optimize.brentq(height, self.estimates[index], edge, xtol=1e-6))
+            return float(optimize.brentq(height, peak, edge, xtol=1e-6))
 
         return limit(_BOUNDARY), limit(1 - _BOUNDARY)
 

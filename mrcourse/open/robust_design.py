@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mrcourse import inputs
-from mrcourse.closed.models import closed_model
+from mrcourse.closed.models import NEED_THREE_OCCASIONS, closed_model
 from mrcourse.estimate import Estimate, Interval
 from mrcourse.histories import Histories
 from mrcourse.inputs import Floats
@@ -69,6 +69,11 @@ def robust_design(
     if not isinstance(histories, Histories):
         raise ValueError("histories must be mr.Histories, over every occasion of every period.")
     periods = _periods(secondary, histories.occasions)
+    if model in NEED_THREE_OCCASIONS and any(period.stop - period.start < 3 for period in periods):
+        raise ValueError(
+            f"Model {model} needs three occasions in every period, and secondary gives one only "
+            "two. Try model='Mt'."
+        )
     estimator = model if callable(model) else lambda within: closed_model(within, model)
     closed = tuple(_closed_estimate(estimator, _within(histories, period)) for period in periods)
     pooled = np.stack([histories.patterns[..., period].any(axis=-1) for period in periods], -1)
