@@ -13,6 +13,8 @@ from mrcourse.diagnostics.hypothesis import HypothesisTest
 
 # Two samples that a student might compare by mistake, under the slip's name and its advice.
 WrongPairs = Mapping[tuple[str, str], tuple[Column, Column]]
+# A test shows a smaller P value only as "P < 0.0001", and a student may copy that.
+_LEAST_SHOWN = 0.0001
 
 
 def outcomes(table: pd.DataFrame) -> Column:
@@ -183,6 +185,7 @@ def _slips_from(tests: Mapping[tuple[str, str], HypothesisTest], field: str) -> 
 def _pvalue_question(
     question_id: str, what: str, test: HypothesisTest, hint: str, slips: Sequence[Slip]
 ) -> Number:
+    bound = f"P is under {_LEAST_SHOWN}, and .pvalue holds its exact value."
     return Number(
         question_id,
         f"the P value for {what}",
@@ -190,6 +193,7 @@ def _pvalue_question(
         hint=hint,
         field="pvalue",
         tolerance=0.01,
+        also=[Also(_LEAST_SHOWN, bound)] if test.pvalue < _LEAST_SHOWN else [],
         slips=[
             *slips,
             Slip("wrong tail", 1 - test.pvalue, "That is the chance of a smaller statistic."),

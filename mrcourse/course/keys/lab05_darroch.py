@@ -11,13 +11,14 @@ from mrcourse.closed.darroch import DarrochEstimate
 from mrcourse.course import hypothesis_questions as ask
 from mrcourse.course.capture_tables import lengths_in, movement_in
 from mrcourse.course.datasets import Load
-from mrcourse.course.questions import Choice, Number, Question, Slip, Verdict, read_numbers
+from mrcourse.course.questions import Also, Choice, Number, Question, Slip, Verdict, read_numbers
 from mrcourse.course.slips import other_estimators
 
 STUDY = "george-pike-1987"
 ALPHA = 0.10
 REPLICATES = 1000
 _RUNS = 10
+_BY_CHANCE = "Another seed would give a somewhat different value."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,7 +35,9 @@ class _Resampled(Number):
         slipped = any(np.isclose(given, slip.value, rtol=0, atol=0.5).all() for slip in self.slips)
         low, high = self.plausible
         if low <= given.item() <= high and not slipped:
-            return Verdict("correct", "Another seed would give a slightly different value.")
+            return Verdict("correct", _BY_CHANCE)
+        if self.field == "bias" and low <= -given.item() <= high:
+            return Verdict("wrong", "The bias is the mean minus the estimate.", "bias reversed")
         return verdict
 
 
@@ -235,6 +238,7 @@ def _bootstrap(darroch: DarrochEstimate) -> Iterator[Question]:
     # A rare, nearly singular replicate throws a run far out, so the typical run is the median.
     runs = boot.estimates.reshape(_RUNS, REPLICATES)
     mean, se = np.median(np.nanmean(runs, axis=1)), np.median(np.nanstd(runs, axis=1, ddof=1))
+    asked = darroch.bootstrap(REPLICATES, seed=1)  # right even if it is such a run
     margin, bias = 4.5 * se / np.sqrt(REPLICATES), mean - darroch.n
     hint = f"Call .bootstrap(replicates={REPLICATES}, seed=1) on Darroch's estimate, and read "
     yield _Resampled(
@@ -244,6 +248,7 @@ def _bootstrap(darroch: DarrochEstimate) -> Iterator[Question]:
         hint=f"{hint}.mean.",
         field="mean",
         plausible=(mean - margin, mean + margin),
+        also=[Also(asked.mean, _BY_CHANCE)],
         slips=[Slip("estimate for bootstrap mean", darroch.n, "That is the estimate itself.")],
     )
     yield _Resampled(
@@ -253,6 +258,7 @@ def _bootstrap(darroch: DarrochEstimate) -> Iterator[Question]:
         hint=f"{hint}.se.",
         field="se",
         plausible=(0.85 * se, 2.5 * se),
+        also=[Also(asked.se, _BY_CHANCE)],
         slips=[Slip("analytic SE", darroch.se, "That SE is the formula's, not the bootstrap's.")],
     )
     yield _Resampled(
@@ -262,7 +268,7 @@ def _bootstrap(darroch: DarrochEstimate) -> Iterator[Question]:
         hint="Take the estimate from the bootstrap mean.",
         field="bias",
         plausible=(bias - margin, bias + margin),
-        slips=[Slip("bias reversed", -bias, "The bias is the mean minus the estimate.")],
+        also=[Also(asked.bias, _BY_CHANCE)],
     )
     expected = REPLICATES * boot.impossible
     most = expected + 4 * np.sqrt(expected) + 2

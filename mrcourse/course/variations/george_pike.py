@@ -132,6 +132,7 @@ def _lesson_1989(load: Load) -> dict[str, object]:
         "nor is the first, tested directly": tests.captured_vs_recaptured.pvalue > 0.1,
         "the events differ, but not strongly": band(tests.marked_vs_captured.pvalue, 0.012, 0.044),
         "and by a narrow gap": tests.marked_vs_captured.statistic < 0.075,
+        "the other gap is wider": tests.marked_vs_recaptured.statistic > 0.09,
     }
 
 
