@@ -10,7 +10,7 @@ from scipy import special
 
 from mrcourse import inputs
 from mrcourse.inputs import Floats
-from mrcourse.simulation.populations import Seed
+from mrcourse.simulation.populations import Seed, generator
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -83,7 +83,7 @@ def simulate_captures(
     by_size, by_sex = _by_event("size_bias", size_bias), _by_event("sex_bias", sex_bias)
     moving = inputs.probabilities("movement", movement, ndim=0)
 
-    rng = np.random.default_rng(seed)
+    rng = generator(seed)
     size = rng.standard_normal(fish)
     male = rng.random(fish) < 0.5
     home = np.repeat(np.arange(sections), by_section.astype(int))

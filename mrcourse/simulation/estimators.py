@@ -11,7 +11,7 @@ import numpy as np
 from mrcourse import inputs
 from mrcourse.closed import two_event
 from mrcourse.closed.catch_effort import delury, leslie
-from mrcourse.closed.models import MODELS, closed_model
+from mrcourse.closed.models import MODELS, closed_model, require_histories
 from mrcourse.closed.removal import removal
 from mrcourse.closed.schnabel import schnabel, schumacher_eschmeyer
 from mrcourse.estimate import Estimate
@@ -45,6 +45,7 @@ def pool_occasions(histories: Histories, first: int | None = None) -> tuple[Any,
     >>> [int(count) for count in pool_occasions(h)]
     [6, 9, 2]
     """
+    require_histories(histories)
     t = histories.occasions
     first = _first_event(t) if first is None else inputs.whole("first", first)
     if first >= t:
@@ -89,6 +90,8 @@ def _two_event(name: str, batch: Histories, level: float, interval: str) -> Fit:
 
 
 def _jolly_seber(batch: Histories, level: float, interval: str) -> Fit:
+    if batch.occasions < 3:
+        raise ValueError("Jolly-Seber needs at least three occasions.")
     middle = (batch.occasions - 1) // 2
     estimate = jolly_seber(batch).estimate(middle + 1)
     return _read(estimate, len(batch.counts), level, interval)._replace(occasion=middle)

@@ -39,13 +39,13 @@ class Performance:
     def add(self, truth: Floats, n: Floats, low: Floats, high: Floats) -> None:
         usable = np.isfinite(n) & (truth > 0)
         self._truth.add(truth)
-        self._failed.add(1.0 - usable)
+        self._failed.add((~usable).astype(float))
         truth, n, low, high = truth[usable], n[usable], low[usable], high[usable]
         error = n / truth - 1
         self._estimate.add(n)
         self._error.add(error)
         self._squared.add(error**2)
-        self._covered.add(1.0 * ((low <= truth) & (truth <= high)))
+        self._covered.add(((low <= truth) & (truth <= high)).astype(float))
         bounded = np.isfinite(low) & np.isfinite(high)
         self._length.add((high[bounded] - low[bounded]) / truth[bounded])
         self._has_limits |= not np.isnan(low).all()

@@ -80,7 +80,7 @@ def simulate_closed(
     sampler = Sampler(Scenario.from_options(abundance=abundance, capture=capture, **options))
     replicates = inputs.whole("replicates", replicates)
     refuse_oversize(sampler, replicates)
-    return sampler.draw(replicates, np.random.default_rng(seed))
+    return sampler.draw(replicates, generator(seed))
 
 
 def simulate_open(
@@ -112,6 +112,14 @@ def simulate_open(
     return simulate_closed(
         abundance, capture, replicates, seed, survival=survival, recruits=recruits, **options
     )
+
+
+def generator(seed: Seed) -> np.random.Generator:
+    """The random numbers that a seed stands for."""
+    try:
+        return np.random.default_rng(seed)
+    except (TypeError, ValueError):
+        raise ValueError(f"seed must be a whole number of at least 0, not {seed!r}.") from None
 
 
 def refuse_oversize(sampler: Sampler, replicates: int) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 from mrcourse import inputs
 from mrcourse.simulation.estimators import NAMED, Estimator, fit
 from mrcourse.simulation.performance import Performance
-from mrcourse.simulation.populations import Seed, refuse_oversize
+from mrcourse.simulation.populations import Seed, generator, refuse_oversize
 from mrcourse.simulation.sampler import Sampler, SimulatedHistories
 from mrcourse.simulation.scenario import Scenario
 
@@ -86,12 +86,14 @@ def simulation_study(
 
     Examples
     --------
+    When a fifth of the tags fall off, the estimate is 1 / 0.8 times the truth:
+
     >>> table = simulation_study(
     ...     "chapman", abundance=1000, capture=[0.3, 0.3], vary={"tag_loss": [0, 0.2]},
     ...     replicates=5000, seed=1,
     ... )
-    >>> table.bias.abs().round(1).tolist()
-    [0.0, 0.2]
+    >>> table.bias.abs().round(2).tolist()
+    [0.0, 0.25]
     """
     import pandas as pd
     from tqdm.auto import tqdm
@@ -99,11 +101,11 @@ def simulation_study(
     chosen = _by_label(estimators)
     intervals = _intervals(interval, chosen)
     replicates, level = inputs.whole("replicates", replicates), inputs.fraction("level", level)
-    cells = list(_grid(vary or {}, scenario))
+    cells = list(_grid({} if vary is None else vary, scenario))
     occasion = None if truth_at is None else inputs.whole("truth_at", truth_at) - 1
     if occasion is not None and any(occasion >= cell.occasions for _, cell in cells):
         raise ValueError(f"truth_at ({truth_at}) is after the last sample.")
-    streams = np.random.default_rng(seed).spawn(len(cells))
+    streams = generator(seed).spawn(len(cells))
 
     rows = []
     with tqdm(
@@ -117,7 +119,10 @@ def simulation_study(
             scores = {label: Performance() for label in chosen}
             for batch in _chunks(cell, replicates, stream):
                 for label, estimator in chosen.items():
-                    n, low, high, own_occasion = fit(estimator, batch, level, intervals[label])
+                    try:
+                        n, low, high, own_occasion = fit(estimator, batch, level, intervals[label])
+                    except ValueError as error:
+                        raise ValueError(f"Estimator {label!r}: {error}") from error
                     truth = batch.present[:, own_occasion if occasion is None else occasion]
                     scores[label].add(truth, n, low, high)
                 bar.update(batch.replicates)
@@ -165,6 +170,10 @@ def _grid(
     vary: Mapping[str, Any], fixed: Mapping[str, Any]
 ) -> Iterator[tuple[dict[str, Any], Scenario]]:
     """Every combination of the varied options: its labels, and its checked scenario."""
+    if not isinstance(vary, Mapping):
+        raise ValueError(
+            'vary must be a dict of options and values, such as {"tag_loss": [0, 0.1]}.'
+        )
     axes = []
     for name, values in vary.items():
         if name in fixed:
