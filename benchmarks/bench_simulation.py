@@ -1,8 +1,8 @@
 """The simulator against its bare multinomial draws, and how it grows with the replicates."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import product
+from itertools import cycle, product
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,7 @@ import pandas as pd
 import mrcourse as mr
 from benchmarks.measure import Row, peak_megabytes, seconds
 from mrcourse.course.henrys_fork_design import ABUNDANCES, EMIGRATION, INTERVALS, scenarios
+from mrcourse.views.sliders import SliderFigure
 
 SCENARIOS = scenarios(mr.load)
 
@@ -46,6 +47,21 @@ def one_cell(replicates: int) -> pd.DataFrame:
     )
 
 
+def heavy_move(explorer: Callable[[], SliderFigure], moved: str, **settings: object) -> Row:
+    """A slider move with the other controls set to make much work."""
+    widget = explorer()
+    for name, value in settings.items():
+        widget.controls[name].value = value
+    slider = widget.controls[moved]
+    values = cycle([slider.max - slider.step, slider.max])
+
+    def move() -> None:
+        slider.value = next(values)
+
+    cost, bare = seconds(move, widget.chart.png, repeats=15)
+    return Row(f"A heavy move of `{explorer.__name__}`", cost, "a bare redraw", bare, 1.5)
+
+
 def rows() -> Iterator[Row]:
     bare = partial(draw, [(2000, history_chances(SCENARIOS[4]))])
     for interval in ("profile", "log-normal"):
@@ -58,10 +74,18 @@ def rows() -> Iterator[Row]:
     whole = partial(mr.henrys_fork_study, seed=1, progress=False)
     cost, draws = seconds(whole, bare, repeats=2)
     yield Row("The whole Henrys Fork design", cost, "multinomial draws", draws, 30)
-    yield Row("Its peak memory", peak_megabytes(whole), "limit", 500, 1, "MB")
+    yield Row(
+        "Its peak memory, beyond the loaded libraries", peak_megabytes(whole), "limit", 500, 1, "MB"
+    )
 
     more, fewer = partial(one_cell, 100_000), partial(one_cell, 10_000)
     long, short = seconds(more, fewer, repeats=3)
     # Ten times the work, with a fifth more for the noise of timing.
     yield Row("Nine estimators on 100,000 replicates", long, "10,000", short, 12)
     yield Row("Their peak memory", peak_megabytes(more), "10,000", peak_megabytes(fewer), 1.2, "MB")
+
+    rates = dict.fromkeys(["first", "second", "tag_loss", "marking_mortality", "emigration"], 0.3)
+    broken = {**rates, "recruits": 0.3, "heterogeneity": 0.5, "trap_response": 1.5}
+    yield heavy_move(mr.sampling_explorer, "abundance", **broken)
+    leaving = {"assumption": "Any fish may leave", "capture": 0.45}
+    yield heavy_move(mr.assumption_explorer, "strength", **leaving)

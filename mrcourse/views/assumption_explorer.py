@@ -6,6 +6,7 @@ import ipywidgets as widgets
 import numpy as np
 from matplotlib.collections import LineCollection
 
+from mrcourse import inputs
 from mrcourse.simulation.estimators import fit
 from mrcourse.simulation.performance import Performance
 from mrcourse.simulation.populations import simulate_closed
@@ -47,12 +48,20 @@ _VIOLATIONS = {
 }
 
 
-def assumption_explorer(seed: int = 1) -> SliderFigure:
+def assumption_explorer(assumption: str = "Tags are lost", seed: int = 1) -> SliderFigure:
     """Break one assumption of a five-sample study, and watch six estimators respond.
 
     Every move simulates 200 studies of 500 animals. Jolly-Seber is judged against the number
     present at the third sample, and the others against the number at the first.
+
+    Parameters
+    ----------
+    assumption : str
+        The entry of the menu to start on, such as ``"Caught fish leave"`` or ``"Trap shy"``.
+    seed : int
+        The same settings and seed give the same picture.
     """
+    first_choice = inputs.option("assumption", assumption, _VIOLATIONS)
     chart, (errors, coverage) = figure(
         "For six estimators, the mean and spread of the error in simulated studies, and the "
         "share of 95% intervals that hold the true abundance.",
@@ -108,6 +117,7 @@ def assumption_explorer(seed: int = 1) -> SliderFigure:
         "assumption": widgets.Dropdown(
             description="What goes wrong",
             options=list(_VIOLATIONS),
+            value=first_choice,
             style={"description_width": "150px"},
             layout={"width": "380px"},
         ),

@@ -19,17 +19,17 @@ _MEASURES = {
 }
 _UNITS = {
     "abundance": "animals",
-    "recruits": "animals an interval",
+    "recruits": "animals per interval",
     "heterogeneity": "CV",
     "trap_response": "multiple",
     "capture": "chance",
-    "survival": "chance an interval",
-    "emigration": "chance an interval",
-    "tag_loss": "chance an interval",
+    "survival": "chance per interval",
+    "emigration": "chance per interval",
+    "tag_loss": "chance per interval",
     "marking_mortality": "chance",
     "loss_on_capture": "chance",
-    "marked_emigration": "chance a capture",
-    "gear_avoidance": "fall a use",
+    "marked_emigration": "chance per capture",
+    "gear_avoidance": "fall per use",
 }
 
 
@@ -41,6 +41,7 @@ def plot_study(
     rows: str | None = None,
     lines: str = "estimator",
     level: float = 0.95,
+    same_scale: bool = True,
 ) -> Chart:
     """Draw one measure of a simulation study, with bars of two Monte Carlo errors.
 
@@ -55,8 +56,11 @@ def plot_study(
         The columns whose values get their own panels, and their own lines.
     level : float
         The study's confidence level, which a plot of coverage marks.
+    same_scale : bool
+        ``False`` gives each panel its own vertical scale, for when one would flatten the rest.
     """
-    measure = inputs.option("measure", measure, _MEASURES)
+    measure, level = inputs.option("measure", measure, _MEASURES), inputs.fraction("level", level)
+    _require_study(table, measure)
     x = _choose_x(table, x, [name for name in (columns, rows, lines) if name])
     across, down = _split(table, columns), _split(table, rows)
     by = "".join(f", by {_words(name)}" for name in (columns, rows) if name)
@@ -67,7 +71,7 @@ def plot_study(
         len(across),
         size=(max(7.0, 2.3 * len(across)), 2.0 + 1.9 * len(down)),
         sharex=True,
-        sharey=True,
+        sharey=same_scale,
         squeeze=False,
     )
     numeric = pd.api.types.is_numeric_dtype(table[x])
@@ -81,19 +85,34 @@ def plot_study(
                 at = np.array([places[value] for value in part[x]])
                 handles[k] = _draw(ax, at, part, measure, k, joined=numeric)
         ax.axhline(100 * level if measure == "coverage" else 0, color="0.6", lw=0.8, ls="-")
-        ax.set_title(", ".join(filter(None, [column_title, row_title])).capitalize(), size=10)
+        if i == 0:
+            ax.set_title(column_title, size=10)
+        if j == len(across) - 1:
+            ax.set_ylabel(row_title, size=9, rotation=270, va="bottom")
+            ax.yaxis.set_label_position("right")
         if not numeric:
             ax.set_xticks(range(len(places)), list(map(str, places)), rotation=30, ha="right")
         elif len(places) <= 5 and pd.api.types.is_integer_dtype(table[x]):
             ax.set_xticks(list(places)[:: 2 if len(places) == 5 and len(across) > 2 else 1])
-    unit = f" ({_UNITS[x]})" if numeric and x in _UNITS else ""
-    chart.supxlabel(_words(x).capitalize() + unit, size=10)
+    chart.supxlabel(_with_unit(x) if numeric else _heading(x), size=10)
     chart.supylabel(_MEASURES[measure], size=10)
     if x != lines:
-        labels = [series[k][0].removeprefix("estimator ") for k in handles]
-        options = {"ncols": min(len(labels), 5), "frameon": False, "handlelength": 3}
-        chart.legend(handles.values(), labels, loc="outside upper center", **options)
+        _add_legend(chart, lines, {series[k][0]: handles[k] for k in sorted(handles)})
     return chart
+
+
+def _add_legend(chart: Chart, name: str, handles: dict[str, Any]) -> None:
+    labels = [label.removeprefix(f"{_heading(name)} ") for label in handles]
+    widest_inches = 0.8 + 0.085 * max(map(len, labels))
+    chart.legend(
+        handles.values(),
+        labels,
+        title=None if name == "estimator" else _with_unit(name),
+        loc="outside upper center",
+        ncols=max(int(chart.get_figwidth() / widest_inches), 1),
+        frameon=False,
+        handlelength=3,
+    )
 
 
 def _draw(ax: Any, at: Any, part: pd.DataFrame, measure: str, k: int, joined: bool) -> Any:
@@ -114,10 +133,18 @@ def _draw(ax: Any, at: Any, part: pd.DataFrame, measure: str, k: int, joined: bo
     return drawn.lines[0]
 
 
+def _require_study(table: Any, measure: str) -> None:
+    needed = {"estimator", "replicates", measure, f"{measure}_mcse"}
+    if not isinstance(table, pd.DataFrame) or not needed <= set(table):
+        raise ValueError(
+            "table must be the table that a simulation study returns, with all of its columns."
+        )
+    if table.empty:
+        raise ValueError("table has no rows. Check the values that you picked them by.")
+
+
 def _choose_x(table: pd.DataFrame, x: str | None, used: list[str]) -> str:
     """The column for the axis, once it is sure that each point is one row."""
-    if table.empty or "estimator" not in table:
-        raise ValueError("table must hold some rows of the table that a simulation study returns.")
     design = list(table.columns[: list(table.columns).index("estimator") + 1])
     for name in filter(None, [x, *used]):
         if name not in table:
@@ -138,8 +165,16 @@ def _split(table: pd.DataFrame, name: str | None) -> list[tuple[str, Any]]:
     if name is None:
         return [("", np.ones(len(table), dtype=bool))]
     values = table[name].unique()
-    return [(f"{_words(name)} {value}", (table[name] == value).to_numpy()) for value in values]
+    return [(f"{_heading(name)} {value}", (table[name] == value).to_numpy()) for value in values]
 
 
 def _words(name: str) -> str:
     return name.replace("_", " ")
+
+
+def _heading(name: str) -> str:
+    return _words(name).capitalize()
+
+
+def _with_unit(name: str) -> str:
+    return _heading(name) + (f" ({_UNITS[name]})" if name in _UNITS else "")
