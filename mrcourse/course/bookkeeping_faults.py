@@ -1,9 +1,11 @@
 """Two deliberate mistakes in a Schnabel sheet, which may lie behind Mitro and Zale's figures."""
 
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
 
+from mrcourse.estimate import Estimate
 from mrcourse.histories import Histories
 from mrcourse.inputs import Floats
 
@@ -27,3 +29,10 @@ class LateMarksAndShortCatch(LateMarks):
     @cached_property
     def recaptured(self) -> Floats:
         return self.total(self.patterns) - self.unmarked
+
+
+def miskept(
+    estimator: Callable[[Histories], Estimate], sheet: type[Histories]
+) -> Callable[[Histories], Estimate]:
+    """The estimator as it would be if its input were kept on one of these faulty sheets."""
+    return lambda batch: estimator(sheet(batch.patterns, batch.counts))

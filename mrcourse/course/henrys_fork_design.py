@@ -36,6 +36,10 @@ def henrys_fork_study(
     get Poisson limits, and Jolly-Seber gets normal ones. Jolly-Seber is scored on occasion 3,
     and Schumacher-Eschmeyer gets t limits on 1/N.
 
+    The Poisson limits are exact, so on the sparsest data they cover more often than Ricker's
+    (1975) approximation does. Where no fish is caught twice, Chao's Mh takes its
+    bias-corrected form and does not fail.
+
     Parameters
     ----------
     replicates, seed, progress

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 import mrcourse as mr
-from mrcourse.course.bookkeeping_faults import LateMarks, LateMarksAndShortCatch
+from mrcourse.course.bookkeeping_faults import LateMarks, LateMarksAndShortCatch, miskept
 from mrcourse.course.datasets import Load
 from mrcourse.course.henrys_fork_design import ABUNDANCES, EMIGRATION, INTERVALS, scenarios
 
@@ -23,13 +23,31 @@ def _chao_mh(batch: Any) -> tuple[Any, Any, Any]:
     return np.where(batch.frequencies[:, 1] > 0, estimate.n, np.nan), low, high
 
 
+def _ricker_limits(recaptures: Any) -> tuple[Any, Any]:
+    """The approximate 95% limits of a Poisson count that the references use (Ricker 1975).
+
+    Under about ten recaptures they cover less often than the library's exact limits.
+    """
+    margin = 1.96 * np.sqrt(recaptures + 1)
+    return recaptures + 1.92 - margin, recaptures + 1.92 + margin
+
+
+def _pooled_chapman(batch: Any) -> tuple[Any, ...]:
+    marked, captured, recaptured = mr.pool_occasions(batch)
+    n = mr.chapman(marked, captured, recaptured).n
+    fewest, most = _ricker_limits(recaptured)
+    return n, *((n + 1) * (recaptured + 1) / (count + 1) - 1 for count in (most, fewest))
+
+
+def _schnabel(batch: Any) -> tuple[Any, ...]:
+    n, recaptures = mr.schnabel(batch).n, batch.recaptured.sum(axis=1)
+    fewest, most = _ricker_limits(recaptures)
+    return n, n * recaptures / most, n * recaptures / fewest
+
+
 def _short_catch_petersen(batch: Any) -> Any:
     marked, captured, recaptured = mr.pool_occasions(batch)
     return mr.chapman(marked, captured - recaptured, recaptured).n
-
-
-def _miskept(estimator: str, sheet: type) -> Any:
-    return lambda batch: getattr(mr, estimator)(sheet(batch.patterns, batch.counts))
 
 
 # The references for M0 and Mt condition on the fish seen; CAPTURE's form is up to 1% lower.
@@ -39,16 +57,16 @@ _ESTIMATORS: dict[str, Any] = {
     "mo": lambda batch: mr.closed_model(batch, "M0", conditional=True),
     "chao_mh": _chao_mh,
     "chao_mth": "Mth",
-    "petersen": "chapman",
-    "schnabel": "schnabel",
+    "petersen": _pooled_chapman,
+    "schnabel": _schnabel,
     "schumacher": "schumacher-eschmeyer",
 }
 _FAULTS: dict[str, Any] = {
     "petersen_unmarked": _short_catch_petersen,
-    "schnabel_lagged": _miskept("schnabel", LateMarks),
-    "schnabel_both": _miskept("schnabel", LateMarksAndShortCatch),
-    "schumacher_lagged": _miskept("schumacher_eschmeyer", LateMarks),
-    "schumacher_both": _miskept("schumacher_eschmeyer", LateMarksAndShortCatch),
+    "schnabel_lagged": miskept(mr.schnabel, LateMarks),
+    "schnabel_both": miskept(mr.schnabel, LateMarksAndShortCatch),
+    "schumacher_lagged": miskept(mr.schumacher_eschmeyer, LateMarks),
+    "schumacher_both": miskept(mr.schumacher_eschmeyer, LateMarksAndShortCatch),
 }
 
 # A finding is the mean of one measure over some cells: estimator, measure, percent leaving, cells.
@@ -91,32 +109,31 @@ _FINDINGS = {
 def compute(load: Load) -> dict[str, float]:
     captures = scenarios(load)
     values = {f"scenario{s}.mean_p": float(np.mean(p)) for s, p in captures.items()}
-    table = pd.DataFrame(_cells(captures))
+    table = pd.concat(_cells(captures), ignore_index=True)
+    table = table.rename(columns={"capture": "s", "abundance": "n", "marked_emigration": "e"})
     table["undefined"] = table["failed"] / table["replicates"]
     for row in table.to_dict("records"):
         cell = "sim.{estimator}.s{s}.n{n}.e{e}".format(**row)
         values |= {f"{cell}.{name}": 100 * row[name] for name in ("bias", "coverage", "length")}
+    in_cells = {cells: table.eval(cells) for cells in {entry[-1] for entry in _FINDINGS.values()}}
     for name, (estimator, measure, leaving, cells) in _FINDINGS.items():
-        rows = table[(table["estimator"] == estimator) & (table["e"] == leaving)]
-        values[f"finding.{name}"] = 100 * rows.query(cells)[measure].mean()
+        rows = in_cells[cells] & (table["estimator"] == estimator) & (table["e"] == leaving)
+        values[f"finding.{name}"] = 100 * table[measure][rows].mean()
     return values
 
 
-def _cells(captures: dict[int, list[float]]) -> Iterator[dict[str, Any]]:
+def _cells(captures: dict[int, list[float]]) -> Iterator[pd.DataFrame]:
     for s, n, leaving in product(captures, ABUNDANCES, EMIGRATION):
         e = round(100 * leaving)
         if not (chosen := _on_record(s, n, e)):
             continue
-        table = mr.simulation_study(
+        yield mr.simulation_study(
             chosen,
             seed=np.random.default_rng([_SEED, s, n, e]),
             interval={k: INTERVALS[name] for k, name in chosen.items() if name in INTERVALS},
             progress=False,
-            abundance=n,
-            capture=captures[s],
-            marked_emigration=leaving,
+            vary={"capture": {s: captures[s]}, "abundance": [n], "marked_emigration": {e: leaving}},
         )
-        yield from ({"s": s, "n": n, "e": e, **row} for row in table.to_dict("records"))
 
 
 def _on_record(s: int, n: int, e: int) -> dict[str, Any]:
