@@ -31,7 +31,7 @@ _SLACK = 1e-9
 
 
 def robson_regier_constant(accuracy: float = 0.25, level: float = 0.95) -> float:
-    """Robson and Regier's (1964) constant D, roughly the recaptures that an objective needs.
+    """Robson and Regier's (1964) constant D, about the recaptures needed if N is large.
 
     D solves Φ(A√D/(1 − A)) − Φ(−A√D/(1 + A)) = level, where A is the accuracy. Printed tables
     differ from this by up to 1%.

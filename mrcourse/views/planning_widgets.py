@@ -61,12 +61,17 @@ def planner(
         small = n <= planning.SMALL_POPULATION
         meets = chance >= level if small else c >= needed
         point.set_markerfacecolor("black" if meets else "white")
+        if small:
+            aside = " These sizes are exact, and the curve is only a guide."
+        elif meets != (chance >= level):
+            aside = " Recaptures are whole animals, so the exact chance strays from the formula's."
+        else:
+            aside = ""
         return (
             f"This design {'meets' if meets else 'misses'} the objective. Expect "
             f"{m * c / n:,.1f} recaptures; the exact chance of coming within {accuracy:.0%} is "
             f"{chance:.1%}.\nWith {m:,} marked, examine {needed:,}. Or mark and examine "
-            f"{planning.sample_size(n, accuracy, level):,} each."
-            + (" These sizes are exact, and the curve is only a guide." if small else "")
+            f"{planning.sample_size(n, accuracy, level):,} each.{aside}"
         )
 
     controls = {

@@ -78,15 +78,31 @@ def test_chapman_is_exactly_unbiased_when_the_samples_must_overlap():
     assert chances @ estimates.variance == approx(chances @ (estimates.n - 50) ** 2)
 
 
+def coverage(method, n, m, c):
+    recaptures = np.arange(min(m, c, 130) + 1)
+    low, high = mr.chapman(m, c, recaptures).ci(method=method, replicates=1000, seed=1)
+    return stats.hypergeom.pmf(recaptures, n, m, c) @ ((low <= n) & (n <= high))
+
+
 @pytest.mark.parametrize("design", [(60, 20, 25), (1000, 50, 60), (5000, 300, 600)])
-@pytest.mark.parametrize(
-    ("method", "least"), [("hypergeometric", 0.95), ("clopper-pearson", 0.95), ("auto", 0.93)]
-)
-def test_exact_coverage(design, method, least):
-    n, m, c = design
-    recaptures = np.arange(min(m, c, 80) + 1)
-    low, high = mr.chapman(m, c, recaptures).ci(method=method)
-    assert stats.hypergeom.pmf(recaptures, n, m, c) @ ((low <= n) & (n <= high)) >= least
+@pytest.mark.parametrize("method", ["hypergeometric", "clopper-pearson"])
+def test_exact_limits_keep_their_promise(design, method):
+    assert coverage(method, *design) >= 0.95
+
+
+@pytest.mark.parametrize("design", [(60, 20, 25), (1000, 100, 100), (5000, 300, 600)])
+def test_sebers_rule_covers_when_enough_recaptures_are_expected(design):
+    assert coverage("auto", *design) >= 0.93
+
+
+def test_with_few_recaptures_the_approximate_limits_fall_short_and_a_note_says_so():
+    assert coverage("wald", 1000, 50, 60) < coverage("auto", 1000, 50, 60) < 0.95
+    assert 'ci(method="hypergeometric")' in mr.chapman(50, 60, 3).notes[0]
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_every_interval_is_near_its_level_in_a_large_study(method):
+    assert coverage(method, 20000, 1800, 800) == approx(0.95, abs=0.02)
 
 
 def test_sebers_rule_chooses_for_each_replicate():
@@ -166,7 +182,7 @@ def test_weak_counts_get_a_note(counts, words):
 def test_a_low_limit_is_raised_to_the_animals_seen():
     voles = mr.chapman(9, 9, 7)
     assert voles.ci().low == 11 and voles.ci().notes
-    assert voles.ci(floor=False).low == approx(9.6074171)
+    assert voles.ci(floor=False).low == approx(9.6074171, rel=1e-5)  # worked with z = 1.96
 
 
 def test_bailey_takes_repeated_sightings_only_when_told():

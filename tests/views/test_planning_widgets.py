@@ -37,3 +37,10 @@ def test_every_slider_reaches_both_ends(widget):
             limit = getattr(control, end)
             control.value = 10**limit if hasattr(control, "base") else limit
             assert figure.caption and not figure.error
+
+
+def test_planner_explains_an_exact_chance_that_contradicts_the_curve():
+    assert mr.sample_size(2500, marked=300) == 426
+    assert mr.chance_of_accuracy(2500, 300, 425) > 0.95
+    caption = mr.planner(abundance=2500, marked=300, captured=425).caption
+    assert "misses" in caption and "strays from the formula" in caption

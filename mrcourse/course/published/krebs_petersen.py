@@ -25,7 +25,7 @@ def _limits(name: str, limits: Iterable[float]) -> dict[str, float]:
 
 
 def _poisson_table() -> dict[str, float]:
-    values = {}
+    values: dict[str, float] = {}
     for percent in (95, 99):
         for count in _TABLED_COUNTS:
             limits = mr.poisson_limits(count, percent / 100)
