@@ -45,3 +45,12 @@ def test_personal_data_take_both_constants_too(student):
             answer = int(n * x / (1 + x)) + 1
             verdict = key[question].judge(answer)
             assert verdict.outcome == "correct" and f"gives {answer:,}" in verdict.detail
+
+
+def test_an_answer_read_off_the_sliders_is_accepted_and_explained():
+    explorer = mr.fishwheel_explorer(wheels=6, accuracy=0.15)
+    assert "this many examined: 14." in explorer.caption
+    assert "here asks for 15" in mr.check("lab2.p2.q7.wheels", 14).message
+    assert not mr.check("lab2.p2.q7.wheels", 13).passed
+    assert mr.check("lab2.p2.q7.examined", 2040).passed
+    assert mr.check("lab2.p2.q4.wheels", 5).slip == "rounded down"

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from math import ceil, sqrt
 from typing import Any
 
+import numpy as np
+
 import mrcourse as mr
 from mrcourse.closed.two_event_formulas import chapman_variance, short_variance
 from mrcourse.course.datasets import Load
@@ -12,6 +14,16 @@ from mrcourse.estimate import z_score
 from mrcourse.planning import formula_sample, sample_odds
 
 MODELS = ("petersen", "darroch", "petersen by site")
+_MODEL_NEEDS = {
+    "petersen": "One pooled estimate needs equal chances in an event, or complete mixing.",
+    "darroch": "Darroch's method is for marks that move between sites, but not evenly.",
+    "petersen by site": "Separate estimates are for sites that exchange no fish.",
+}
+_DEFAULT_LEVEL = "That is for 95% confidence. Give the level that the objective names."
+_BY_PRECISION = (
+    "That is the least for which d = z SE/N meets the objective. Robson and Regier's formula "
+    "allows for the long upper tail of the estimate, and here asks for {:,}."
+)
 
 
 def plan_in(load: Load, name: str) -> Any:
@@ -42,6 +54,7 @@ def design_with(plan: Any, wheels: Any) -> Any:
 def _constant_x(question_id: str, load: Load, plan: Any, known: float) -> Number:
     exact, tabled = constants(load, plan)
     x = sample_odds(plan.abundance, exact, known)
+    at_95 = mr.robson_regier_constant(plan.accuracy, 0.95)
     equal = "That is X for equal samples. Here one sample's size is already fixed."
     root = "The square root belongs to the formula for equal samples only."
     return Number(
@@ -51,6 +64,9 @@ def _constant_x(question_id: str, load: Load, plan: Any, known: float) -> Number
         hint="X = D(N − K)/((N − 1)K), where K is the sample whose size is already fixed.",
         also=[Also(sample_odds(plan.abundance, tabled, known), "That is with the tabled D.")],
         slips=[
+            Slip(
+                "wrong confidence level", sample_odds(plan.abundance, at_95, known), _DEFAULT_LEVEL
+            ),
             Slip("formula for equal samples", sample_odds(plan.abundance, exact), equal),
             Slip("square root of X", sqrt(x), root),
         ],
@@ -68,7 +84,6 @@ def _sample(question_id: str, what: str, load: Load, plan: Any, known: float | N
         f"gives {size(constant=tabled):,}. The table's D is slightly small; either serves."
     )
     unrounded = [formula_sample(plan.abundance, d, known) for d in (exact, tabled)]
-    level = "That is for 95% confidence. Give the level that the objective names."
     equal = "That is the size of two equal samples. Here one of them is already fixed."
     return Number(
         question_id,
@@ -82,7 +97,7 @@ def _sample(question_id: str, what: str, load: Load, plan: Any, known: float | N
             *(Also(value, f"In practice, round a sample size up. {why}") for value in unrounded),
         ],
         slips=[
-            Slip("wrong confidence level", size(level=0.95), level),
+            Slip("wrong confidence level", size(level=0.95), _DEFAULT_LEVEL),
             *([Slip("formula for equal samples", size(other=None), equal)] if known else []),
         ],
     )
@@ -124,7 +139,6 @@ def _precision(plan: Any, wheels: int, part: str) -> Iterator[Question]:
         also=[Also(se, why) for se, why in ses],
         slips=[Slip("last year's run", old.se, stale)],
     )
-    level = "That is for 95% confidence. Give the level that the objective names."
     yield Number(
         f"{prefix}.d",
         f"the relative precision with {wheels} wheels",
@@ -133,7 +147,7 @@ def _precision(plan: Any, wheels: int, part: str) -> Iterator[Question]:
         hint="d = z × SE/N. mr.expected_precision gives it, if you set level= (Lecture 2).",
         also=[Also(z_score(plan.level) * se / n, why) for se, why in ses],
         slips=[
-            Slip("wrong confidence level", z_score(0.95) * design.cv, level),
+            Slip("wrong confidence level", z_score(0.95) * design.cv, _DEFAULT_LEVEL),
             Slip("CV for relative precision", design.cv, "That is SE/N. Multiply it by z."),
             Slip("last year's run", old.relative_precision, stale),
         ],
@@ -143,13 +157,20 @@ def _precision(plan: Any, wheels: int, part: str) -> Iterator[Question]:
 def _wheels(question_id: str, plan: Any, accuracy: float) -> Number:
     wheels = wheels_for(plan, accuracy)
     down = "That many wheels mark a little too few fish. Round up."
+    fleet = np.arange(1, plan.abundance // plan.catch_per_wheel + 1)
+    by_precision = fleet[design_with(plan, fleet).relative_precision <= accuracy][0]
+    marks = mr.sample_size(plan.abundance, accuracy, plan.level, captured=plan.examined)
     return Number(
         question_id,
         f"the fishwheels needed to come within {accuracy:.0%}",
         wheels,
         exact=True,
         hint="Divide the fish that must be marked by one wheel's catch.",
-        slips=[Slip("rounded down", wheels - 1, down)],
+        also=[Also(by_precision, _BY_PRECISION.format(wheels))],
+        slips=[
+            Slip("rounded down", wheels - 1, down),
+            Slip("fish for wheels", marks, "That is the fish to mark. How many wheels catch them?"),
+        ],
     )
 
 
@@ -161,6 +182,7 @@ def problem2(load: Load) -> Iterator[Question]:
         "whether early and late fish have the same chance of being marked",
         False,
         hint="A fishwheel reaches only the water near the bank. When are the salmon there?",
+        replies={"yes": "The wheels turn alike all season, but the river does not run alike."},
     )
     yield _constant_x("lab2.p2.q4.x", load, plan, plan.examined)
     yield _sample("lab2.p2.q4.m", "the number of fish to mark", load, plan, plan.examined)
@@ -171,6 +193,10 @@ def problem2(load: Load) -> Iterator[Question]:
         [wheels // 2, wheels - wheels // 2],
         exact=True,
         hint="A salmon's chance of being marked should not depend on the bank that it follows.",
+        slips=[
+            Slip("last year's wheels", [plan.wheels_owned // 2] * 2, "Use question 4's wheels."),
+            Slip("all on each bank", [wheels] * 2, "The two banks share the wheels between them."),
+        ],
     )
     for part, fleet in (("q6", (2, 4, 8)), ("q7", (6, 10))):
         for size in fleet:
@@ -182,11 +208,18 @@ def problem2(load: Load) -> Iterator[Question]:
         return mr.sample_size(plan.abundance, plan.tighter_accuracy, plan.level, marked=marked)
 
     owned = "That is with last year's wheels. Use the number that you chose in question 4."
+    samples = np.arange(1, plan.abundance + 1)
+    designs = mr.expected_precision(
+        plan.abundance, wheels * plan.catch_per_wheel, samples, plan.level
+    )
+    least = samples[designs.relative_precision <= plan.tighter_accuracy][0]
+    on_the_slider = 10 * ceil(least / 10)
     yield Number(
         "lab2.p2.q7.examined",
         "the fish to examine for the stricter objective",
         examined(wheels),
         hint="Give mr.sample_size the stricter accuracy, and the fish that your wheels mark.",
+        also=[Also(c, _BY_PRECISION.format(examined(wheels))) for c in (least, on_the_slider)],
         slips=[Slip("last year's wheels", examined(plan.wheels_owned), owned)],
     )
 
@@ -197,12 +230,14 @@ def problem3(load: Load) -> Iterator[Question]:
         "whether to replace the stolen net",
         True,
         hint="Three nets will reach the same total in time. Which trout will they have marked?",
+        replies={"no": "Think of the trout that live along the shore where that net stood."},
     )
     yield Choice(
         "lab2.p3.q5.crowd",
         "whether to crowd the nets where the trout are",
         False,
         hint="What must be equal is each fish's chance of capture, not each net's catch.",
+        replies={"yes": "You would catch more. But would a trout on the other shore be as likely?"},
     )
 
 
@@ -220,6 +255,7 @@ def problem4(load: Load) -> Iterator[Question]:
             f"the model for {mixing} mixing",
             model,
             options=MODELS,
+            replies=_MODEL_NEEDS,
             hint="Does any of the three alternative conditions hold? If none does, do marks move "
             "between the sites? See the conditions in Lecture 2.",
         )
