@@ -43,3 +43,15 @@ def test_likely_slips_are_named():
     assert mr.check("kisaralik.n", mr.bailey(797, 187, 31)).slip == "section A kept"
     assert mr.check("kisaralik.n", mr.bailey(642, 184, 28)).slip == "lost tag left out"
     assert mr.check("kisaralik.move.short", 78).slip == "limit included"
+    assert mr.check("kisaralik.t2.chi2", 8.79).slip == "the other event's test"
+    assert mr.check("kisaralik.t3.p", 0.143).slip == "the other event's test"
+
+
+def test_two_reaches_add_up_to_the_sum_of_baileys_formulas():
+    assert mr.check("kisaralik.stratified", 341 * 96 / 19 + 301 * 90 / 12).passed
+    assert mr.check("kisaralik.stratified", 3959).slip == "not stratified"
+
+
+def test_the_sections_are_pooled_although_the_trout_did_not_mix():
+    assert mr.check("kisaralik.pool.mixed", "no").passed
+    assert mr.check("kisaralik.pool", "yes").passed

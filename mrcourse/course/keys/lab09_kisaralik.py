@@ -1,51 +1,22 @@
-"""The key to Lab 9: the Kisaralik River rainbow trout (Schwanke 2015)."""
+"""The key to Lab 9's plan and estimates: Kisaralik River rainbow trout (Schwanke 2015)."""
 
 from collections.abc import Iterator
 from math import ceil
-from typing import Any
-
-import pandas as pd
 
 import mrcourse as mr
 from mrcourse.course.datasets import Load
+from mrcourse.course.kisaralik import (
+    COUNTS,
+    SECTION_A_RATES,
+    abundance_estimate,
+    all_sections,
+    background,
+    kept_sections,
+    length_composition,
+)
 from mrcourse.course.questions import Also, Choice, Number, Question, Slip
-from mrcourse.course.slips import chi_square_slips, other_estimators
+from mrcourse.course.slips import other_estimators
 from mrcourse.estimate import z_score
-
-COUNTS = ["marked", "captured", "recaptured"]
-SHORT_MOVE = 500
-# The report's guesses at the fraction of section A's trout that were marked, by id.
-SECTION_A_RATES = {"rate100": 0.1, "rate075": 0.075}
-
-
-def background(load: Load) -> Any:
-    return next(load("kisaralik-background").itertuples(index=False))
-
-
-def all_sections(load: Load) -> pd.DataFrame:
-    return load("kisaralik-sections").set_index("section")
-
-
-def kept_sections(load: Load) -> pd.DataFrame:
-    return all_sections(load).drop("A")
-
-
-def abundance_estimate(load: Load) -> Any:
-    return mr.bailey(*kept_sections(load)[COUNTS].sum())
-
-
-def consistency_tables(load: Load) -> dict[str, pd.DataFrame]:
-    """The report's tables 2 and 3, a row a section."""
-    sections = kept_sections(load)
-    columns = {"t2": ("recaptured", "captured"), "t3": ("tags_returned", "marked")}
-    return {
-        name: pd.DataFrame({"yes": sections[part], "no": sections[whole] - sections[part]})
-        for name, (part, whole) in columns.items()
-    }
-
-
-def length_composition(lengths: pd.Series, abundance: Any = None) -> Any:
-    return mr.composition(mr.length_groups(lengths, width=25, top=475), abundance)
 
 
 def plan(load: Load) -> Iterator[Question]:
@@ -69,6 +40,10 @@ def plan(load: Load) -> Iterator[Question]:
             Also(lengths, "In practice, round a sample size up."),
             Also(ceil(lengths) + 1, "That is with n − 1 in the variance."),
         ],
+        slips=[
+            Slip("z left out", lengths / z_score(study.level) ** 2, "That leaves out z."),
+            Slip("not squared", lengths**0.5, "That is √n. Square it."),
+        ],
     )
     marked = all_sections(load)["marked"].sum()
     dropped = mr.sample_size(*objective, marked=kept_sections(load)["marked"].sum())
@@ -79,112 +54,6 @@ def plan(load: Load) -> Iterator[Question]:
         hint="Add up the fish marked in all seven sections, and give that as marked=.",
         slips=[Slip("section A left out", dropped, "In July, section A was still in the study.")],
     )
-
-
-def sizes(load: Load) -> Iterator[Question]:
-    fish = load("kisaralik-lengths")
-    first, second = (fish.loc[fish["event"] == event, "length"] for event in (1, 2))
-    result = mr.size_selectivity(first, second, fish.loc[fish["recaptured"] == 1, "length"])
-    others = {
-        "That tests the first event.": result.captured_vs_recaptured,
-        "That compares the two events, and cannot say which selects.": result.marked_vs_captured,
-    }
-    yield Number(
-        "kisaralik.size.d",
-        "the K-S statistic that tests the second event (synthetic lengths)",
-        result.marked_vs_recaptured.statistic,
-        field="marked_vs_recaptured.statistic",
-        hint="Which fish did the second event pick out from a group whose lengths you know?",
-        slips=[Slip("wrong samples", test.statistic, why) for why, test in others.items()],
-    )
-    yield Choice(
-        "kisaralik.size.case",
-        "the case of size selectivity, by the 2015 scheme",
-        result.case,
-        options=("I", "II", "III", "IV"),
-        hint="Give mr.size_selectivity the marked, captured and recaptured lengths (Lecture 3).",
-    )
-
-
-def consistency(load: Load) -> Iterator[Question]:
-    tables = consistency_tables(load)
-    tests = {name: mr.chi_square(table) for name, table in tables.items()}
-    wording = {
-        "t2": ("t3", "first", "marked and unmarked fish among those examined"),
-        "t3": ("t2", "second", "tags returned and not returned among those released"),
-    }
-    for name, (other, event, columns) in wording.items():
-        swapped = Slip("the other event's test", tests[other].statistic, "That is the other test.")
-        yield Number(
-            f"kisaralik.{name}.chi2",
-            f"the chi-square for equal chances of capture in the {event} event",
-            tests[name].statistic,
-            field="statistic",
-            hint=f"Make a table with a row a section, and columns for the {columns}.",
-            slips=[swapped, *chi_square_slips(tables[name].T)],
-        )
-        yield Number(
-            f"kisaralik.{name}.p",
-            f"the P value for equal chances of capture in the {event} event",
-            tests[name].pvalue,
-            field="pvalue",
-            hint=f"Give mr.chi_square the {columns}, by section.",
-        )
-    yield Choice(
-        "kisaralik.pool",
-        "whether sections B to G may be pooled",
-        not all(test.rejected for test in tests.values()),
-        hint="How many of the three alternative conditions must hold?",
-    )
-
-
-def closure(load: Load) -> Iterator[Question]:
-    fish = load("kisaralik-recaptures")
-    growth, moved = fish["growth"], fish["movement"]
-    printed = "That is what the report's text says. Count again from its table."
-    yield Number(
-        "kisaralik.growth.mean",
-        "the mean growth, in mm",
-        growth.mean(),
-        hint="Average the growth column, negative values included.",
-        slips=[Slip("negative growth left out", growth[growth >= 0].mean(), "Keep every fish.")],
-    )
-    yield Number(
-        "kisaralik.growth.se",
-        "the SE of the mean growth",
-        growth.sem(),
-        field="se",
-        hint="The standard deviation, over the square root of the number of fish.",
-        slips=[
-            Slip("SD for SE", growth.std(), "That is the SD of single fish, not of their mean.")
-        ],
-    )
-    signed = "Upstream and downstream moves have cancelled. Take absolute values first."
-    yield Number(
-        "kisaralik.move.mean",
-        "the mean distance moved, in m",
-        moved.abs().mean(),
-        hint="A distance has no sign.",
-        slips=[Slip("signed movement", moved.mean(), signed)],
-    )
-    inclusive = 100 * (moved.abs() <= SHORT_MOVE).mean()
-    edge = f"That counts a fish that moved exactly {SHORT_MOVE} m, as the report seems to."
-    yield Number(
-        "kisaralik.move.short",
-        f"the percentage that moved less than {SHORT_MOVE} m",
-        100 * (moved.abs() < SHORT_MOVE).mean(),
-        hint="The mean of a column of True and False is the fraction that is True.",
-        slips=[Slip("limit included", value, edge) for value in (inclusive, int(inclusive))],
-    )
-    for name, count, reported in (("up", (moved > 0).sum(), 16), ("down", (moved < 0).sum(), 12)):
-        yield Number(
-            f"kisaralik.move.{name}",
-            f"the number of fish that moved {name}stream",
-            count,
-            exact=True,
-            hint="Negative is downstream, and a fish that stayed put is neither.",
-            slips=[Slip("the report's count", reported, printed)],
-        )
 
 
 def abundance(load: Load) -> Iterator[Question]:
@@ -241,11 +110,25 @@ def abundance(load: Load) -> Iterator[Question]:
         bool(precision <= study.accuracy),
         hint="A smaller relative precision is a better one.",
     )
+    by_the_old_guess = mr.sample_size(study.abundance_1997, study.accuracy, study.level, marked=m)
     yield Number(
         "kisaralik.needed",
         "the number that should have been examined in sections B to G",
         mr.sample_size(estimate.n, study.accuracy, study.level, marked=m),
         hint="Plan again, with your estimate as the abundance and the marks in B to G.",
+        slips=[Slip("the old guess", by_the_old_guess, "That is for the 1997 abundance.")],
+    )
+    reaches = kept_sections(load).groupby(lambda section: section > "C").sum()
+    by_reach = {name: reaches[name] for name in COUNTS}
+    yield Number(
+        "kisaralik.stratified",
+        "the sum of Bailey's estimates for sections B and C and for D to G",
+        mr.stratified(**by_reach, estimator="bailey").n,
+        hint='Give mr.stratified three lists of two counts each, and estimator="bailey".',
+        slips=[
+            Slip("wrong estimator", mr.stratified(**by_reach).n, "That is the default, Chapman's."),
+            Slip("not stratified", estimate.n, "That is the pooled estimate."),
+        ],
     )
     for name, rate in SECTION_A_RATES.items():
         in_a = all_sections(load).loc["A", "marked"] / rate
@@ -294,14 +177,4 @@ def lengths(load: Load) -> Iterator[Question]:
     )
 
 
-def analysis(load: Load) -> Iterator[Question]:
-    for part in (consistency, closure, abundance):
-        yield from part(load)
-
-
-PROBLEMS = {
-    "kisaralik.plan": plan,
-    "kisaralik.size": sizes,
-    "kisaralik.length": lengths,
-    "kisaralik": analysis,
-}
+PROBLEMS = {"kisaralik.plan": plan, "kisaralik.length": lengths, "kisaralik": abundance}

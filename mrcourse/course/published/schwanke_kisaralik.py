@@ -1,8 +1,8 @@
 """Schwanke (2015): the Kisaralik River rainbow trout. The rest comes from the key to Lab 9."""
 
 import mrcourse as mr
+from mrcourse.course import kisaralik
 from mrcourse.course.datasets import Load
-from mrcourse.course.keys import lab09_kisaralik as key
 
 SOURCE = "schwanke-2015"
 
@@ -14,21 +14,21 @@ def compute(load: Load) -> dict[str, float]:
 
 
 def _abundance(load: Load) -> dict[str, float]:
-    study, estimate = key.background(load), key.abundance_estimate(load)
+    study, estimate = kisaralik.background(load), kisaralik.abundance_estimate(load)
     earlier = mr.Estimate(method="1997", n=study.abundance_1997, variance=study.se_1997**2)
-    marked_in_a = key.all_sections(load).loc["A", "marked"]
+    marked_in_a = kisaralik.all_sections(load).loc["A", "marked"]
     values = {"a.marked": marked_in_a, "pct.marked": 100 * estimate.recaptured / estimate.captured}
     for name, result in (("ci", estimate), ("1997.ci", earlier)):
         values[f"{name}.lower"], values[f"{name}.upper"] = result.ci(method="wald")
-    for name, rate in key.SECTION_A_RATES.items():
+    for name, rate in kisaralik.SECTION_A_RATES.items():
         values[f"a.{name}.n"] = marked_in_a / rate
         values[f"a.{name}.gap"] = earlier.n - estimate.n - marked_in_a / rate
     return values
 
 
 def _sections(load: Load) -> dict[str, float]:
-    values = {}
-    for name, table in key.consistency_tables(load).items():
+    values: dict[str, float] = {}
+    for name, table in kisaralik.consistency_tables(load).items():
         test, total = mr.chi_square(table), table.to_numpy().sum()
         rates = zip(table.index.str.lower(), test.rates, strict=True)
         values |= {f"{name}.frac.{section}": rate for section, rate in rates}
@@ -42,10 +42,10 @@ def _sections(load: Load) -> dict[str, float]:
 
 def _lengths(load: Load) -> dict[str, float]:
     fish = load("kisaralik-lengths")
-    values = {"length.n": key.kept_sections(load)[["marked", "captured"]].to_numpy().sum()}
+    values = {"length.n": kisaralik.kept_sections(load)[["marked", "captured"]].to_numpy().sum()}
     for event, lengths in [("", fish["length"]), *fish.groupby("event")["length"]]:
         values |= {f"length.mean{event}": lengths.mean(), f"length.sd{event}": lengths.std()}
-    result = key.length_composition(fish["length"])
+    result = kisaralik.length_composition(fish["length"])
     percent = 100 * result.fraction[:-1]
     for group, share in zip(result.groups[:-1], percent, strict=True):
         values[f"length.pct{group[:3]}"] = share
@@ -53,7 +53,7 @@ def _lengths(load: Load) -> dict[str, float]:
 
 
 def _river(load: Load) -> dict[str, float]:
-    study, sections = key.background(load), key.all_sections(load)
+    study, sections = kisaralik.background(load), kisaralik.all_sections(load)
     km = sections["upper_km"] - sections["lower_km"]
     angling = load("kisaralik-angling").set_index("year")
     means = {
