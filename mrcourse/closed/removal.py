@@ -223,7 +223,7 @@ def _many_passes(
 
     def carle_strub_rises(n: Value) -> Value:
         missing = sum(np.log1p(-(total + 1) / (k * n - gone + 2 + i)) for i in range(k))
-        # The factor keeps an exact tie a tie.
+        # Of two equally likely sizes take the larger, whichever way rounding falls.
         return missing >= np.log1p(-total / (n + 1)) * (1 + 1e-14)
 
     rises = zippin_rises if method == "zippin" else carle_strub_rises

@@ -43,7 +43,7 @@ def recaptures(load: Load) -> Iterator[Question]:
 
 def multistate(load: Load) -> Iterator[Question]:
     # The rates that the question states.
-    survival, down, up, capture = 0.8, 0.08, 0.02, 0.05
+    survival, down, up, capture = 0.9, 0.15, 0.05, 0.2
     yield Number(
         "lab12.p2.chance",
         "the chance of being caught in the middle area on the next occasion",
