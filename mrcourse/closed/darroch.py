@@ -201,6 +201,7 @@ def darroch(recaptures: ArrayLike, released: ArrayLike, unmarked: ArrayLike) -> 
 
     A stratum's ``n`` is the animals present in it. Bernard and Hansen instead add a stratum's
     releases to its ``unmarked_n``, which counts marked animals where they began. Totals agree.
+    The SEs of the strata are a few percent above recapr's, which simulation shows to be too small.
 
     Parameters
     ----------

@@ -92,7 +92,7 @@ def _invert(table: Table) -> Fit:
     singular = np.linalg.slogdet(matrix).logabsdet < np.log(0.5)
     if singular.any():
         matrix = np.where(singular[..., None, None], np.eye(matrix.shape[-1]), matrix)
-    expansion = np.linalg.solve(matrix, catch[..., None])[..., 0]
+    expansion = np.asarray(np.linalg.solve(matrix, catch[..., None])[..., 0], dtype=float)
     failed = singular | (np.abs(expansion) @ np.ones(matrix.shape[-1]) > _LARGEST_EXPANSION)
     expansion[failed] = np.nan
     return Fit(expansion, table)

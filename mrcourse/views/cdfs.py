@@ -65,5 +65,6 @@ def draw_cdfs(ax: Axes, samples: Sequence[Sample]) -> str:
             else f"The {sample.name} and {last.name} curves are the same."
         )
     ax.set(ylabel="Share at or below", ylim=(-0.02, 1.02), yticks=[0, 0.5, 1])
-    ax.legend(loc="lower right", frameon=False, fontsize=9)
+    for text in ax.legend(loc="lower right", frameon=False, fontsize=9).get_texts():
+        text.set_parse_math(False)  # a dollar sign in a name would start a formula
     return " ".join(described)

@@ -31,7 +31,8 @@ def plot_darroch_bootstrap(bootstrap: DarrochBootstrap | Mapping[str, DarrochBoo
         if np.isnan(low):
             raise ValueError("There is nothing to plot: too few replicates gave an estimate.")
         estimates = result.estimates[np.isfinite(result.estimates)]
-        heights, _, _ = ax.hist(estimates, 40, np.quantile(estimates, _SHOWN), color=COLOURS[5])
+        span = np.quantile(estimates, _SHOWN)
+        heights, _, _ = ax.hist(estimates, bins=40, range=span, color=COLOURS[5])
         ax.axvline(result.n, color="black", linestyle="-", label="estimate")
         ax.axvline(low, color="black", linestyle=":", label="95% limits")
         ax.axvline(high, color="black", linestyle=":")

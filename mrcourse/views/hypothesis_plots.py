@@ -36,7 +36,8 @@ def plot_rates(
     bars = np.maximum([rates - low, high - rates], 0)
     ax.errorbar(range(len(names)), rates, bars, fmt="o", capsize=4, label="with 95% limits")
     ax.axhline(counts[:, 0].sum() / totals.sum(), color="0.3", linestyle="--", label="all together")
-    ax.set_xticks(range(len(names)), names)
+    # Names may come from a user's file, and a dollar sign would start a formula.
+    ax.set_xticks(range(len(names)), names, parse_math=False)
     ax.set(xlabel=groups, ylabel=label, xlim=(-0.5, len(names) - 0.5), ylim=(0, 1.3 * high.max()))
     ax.legend(frameon=False, loc="upper left", ncols=2)
     return chart

@@ -14,6 +14,7 @@ from mrcourse.course.datasets import Load
 from mrcourse.diagnostics.contingency import ChiSquare
 from mrcourse.diagnostics.kolmogorov import classic_pvalue
 from mrcourse.inputs import Floats
+from mrcourse.movement import Movement
 
 SOURCE = "bernard-hansen-1992"
 
@@ -120,7 +121,7 @@ def _kenai_darroch(load: Load) -> Values:
         **_numbered("pct.recaptured", 100 * tests.second_event.rates),
         **_numbered("pct.marked", 100 * tests.first_event.rates),
         **{id: float(value) for id, value in estimates.items()},
-        **_kenai_bootstrap(*(np.asarray(count, float) for count in counts), estimates),
+        **_kenai_bootstrap(Movement.checked(*counts), estimates),
     }
 
 
@@ -133,11 +134,9 @@ def _as_printed(unmarked_n: Floats, released: Floats) -> dict[str, Floats]:
     }
 
 
-def _kenai_bootstrap(
-    recaptures: Floats, released: Floats, unmarked: Floats, estimates: dict[str, Floats]
-) -> Values:
+def _kenai_bootstrap(counts: Movement, estimates: dict[str, Floats]) -> Values:
     # The authors' strata need each replicate's own counts, which `bootstrap` does not keep.
-    table = Table(recaptures, released - recaptures.sum(axis=1), unmarked).transposed
+    table = Table(counts.recaptures, counts.not_recaptured, counts.unmarked).transposed
     chunks = [
         (fit(drawn).expansion, drawn.row_only, drawn.transposed.row_catch)
         for drawn in resampled_tables(table, REPLICATES, SEED)
@@ -146,7 +145,7 @@ def _kenai_bootstrap(
     replicates = _as_printed(catch * expansion, releases)
     values = {id: np.nanmean(drawn) for id, drawn in replicates.items()}
     for label in ("12", "3"):
-        n, se = estimates[f"n{label}"], np.nanstd(replicates[f"n{label}"], ddof=1)
+        n, se = float(estimates[f"n{label}"]), np.nanstd(replicates[f"n{label}"], ddof=1)
         bias = values[f"n{label}"] - n
         values |= {f"se{label}": se, f"cv{label}": 100 * se / n}
         values |= {f"bias{label}": bias, f"biaspct{label}": 100 * bias / n}
