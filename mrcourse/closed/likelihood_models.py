@@ -23,7 +23,7 @@ from mrcourse.result import worked
 
 __all__ = ["null_model"]
 
-_NO_RECAPTURES = "No animal was recaptured, so the likelihood has no peak and there is no estimate."
+_NO_RECAPTURES = "No animal was recaptured, so there is no estimate."
 _NO_DECLINE = (
     "The catches of new animals do not fall enough for the likelihood to have a peak, so there "
     "is no estimate."
@@ -68,7 +68,11 @@ class LikelihoodEstimate(Estimate):
         return plain(self.profile.log_likelihood(n.ravel()).reshape(np.shape(self.n) + n.shape))
 
     def _intervals(self) -> Mapping[str, Limits]:
-        return {"profile": self.profile.limits, **super()._intervals()}
+        return {"profile": self._profile_limits, **super()._intervals()}
+
+    def _profile_limits(self, level: float) -> tuple[Value, Value]:
+        low, high = self.profile.limits(level)
+        return low, np.where(np.isnan(self.n) & np.isfinite(high), np.inf, high)
 
     def _usual_interval(self) -> str:
         return "log-normal" if self.conditional else "profile"
@@ -134,13 +138,15 @@ def null_model(
 
 
 def null(h: Histories, conditional: bool = False) -> LikelihoodEstimate:
-    return _null(likelihoods.null(h), h.recaptured.sum(axis=-1), conditional)
+    removals = h.lost[..., :-1].sum(axis=-1)
+    return _null(likelihoods.null(h), h.recaptured.sum(axis=-1), conditional, removals)
 
 
 def time(h: Histories, conditional: bool = False) -> LikelihoodEstimate:
     assumption = "Each occasion has its own capture probability, shared by all the animals."
     fit = _fit("Mt (Darroch)", assumption, likelihoods.time(h), h.occasions + 1, conditional)
-    return _noted(fit, _NO_RECAPTURES, few_recaptures(h.recaptured.sum(axis=-1)))
+    recaptures = h.recaptured.sum(axis=-1)
+    return _noted(_void(fit, recaptures == 0), _NO_RECAPTURES, few_recaptures(recaptures))
 
 
 def behaviour(h: Histories, conditional: bool = False) -> LikelihoodEstimate:
@@ -158,8 +164,9 @@ def time_and_behaviour(h: Histories) -> LikelihoodEstimate:
         "fixed\npower of it."
     )
     fit = _fit("Mtb (Burnham)", assumption, likelihoods.TimeAndBehaviour(h), h.occasions + 2)
-    failure = "The data cannot tell time from trap response, so the likelihood has no peak."
-    return _noted(fit, failure, few_recaptures(h.recaptured.sum(axis=-1)))
+    failure = "The data cannot tell time from trap response, so there is no estimate."
+    recaptures = h.recaptured.sum(axis=-1)
+    return _noted(_void(fit, recaptures == 0), failure, few_recaptures(recaptures))
 
 
 def generalised_removal(h: Histories) -> LikelihoodEstimate:
@@ -193,9 +200,13 @@ def _removal_fit(h: Histories, probabilities: int) -> Floats:
     return special.chdtrc(h.occasions - probabilities - 1, chi_square)
 
 
-def _null(profile: Profile, recaptures: Value, conditional: bool) -> LikelihoodEstimate:
+def _null(
+    profile: Profile, recaptures: Value, conditional: bool, removals: Value = 0
+) -> LikelihoodEstimate:
     assumption = "Every animal has the same capture probability on every occasion."
     fit = _fit("M0 (null model)", assumption, profile, 2, conditional)
+    # With one capture probability, the fall in the catch after removals also tells of N.
+    fit = _void(fit, recaptures + removals == 0)
     return _noted(fit, _NO_RECAPTURES, few_recaptures(recaptures))
 
 
@@ -219,6 +230,12 @@ def _fit(
         assumption=assumption,
         conditional=conditional,
     )
+
+
+def _void(fit: LikelihoodEstimate, uninformed: Value) -> LikelihoodEstimate:
+    """No estimate where the data say nothing of N: a lone catch would peak at N = S, p = 1."""
+    n, variance = (np.where(uninformed, np.nan, value) for value in (fit.n, fit.variance))
+    return replace(fit, n=n, variance=variance)
 
 
 def _noted(fit: LikelihoodEstimate, failure: str, notes: Sequence[str] = ()) -> LikelihoodEstimate:

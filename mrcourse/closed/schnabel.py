@@ -184,7 +184,8 @@ def schumacher_eschmeyer(
     N = Σ CM² / Σ RM, the inverse slope of a line through the origin (Schumacher and Eschmeyer
     1943; Krebs 2016, equations 2.13 to 2.16). The limits come from the scatter about that
     line: t on 1/N, with two degrees of freedom fewer than there are samples, the first
-    included. The arguments are those of `schnabel`.
+    included. They take the scatter to be even along the line, and so 95% limits hold the truth
+    in about 92% of studies of a lightly marked population. The arguments are those of `schnabel`.
 
     Examples
     --------

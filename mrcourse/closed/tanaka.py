@@ -76,7 +76,8 @@ def tanaka(
 
     R/C = (M/N)^γ, fitted by unweighted least squares on logarithms, with Fieller's limits
     (Tanaka 1951; Krebs 2016, figure 2.6). Schnabel's model is γ = 1; marked animals are
-    caught too often if γ < 1 and too seldom if γ > 1. The arguments are those of `schnabel`.
+    caught too often if γ < 1 and too seldom if γ > 1. With few recaptures in the early samples,
+    95% limits hold the truth in only about 90% of studies. The arguments are those of `schnabel`.
 
     Examples
     --------
