@@ -10,6 +10,7 @@ import mrcourse as mr
 from benchmarks.measure import Row, peak_megabytes, seconds
 
 CAPTURE = np.array([0.05, 0.10, 0.08, 0.10, 0.06])
+SLIDER_MOVE_SECONDS = 0.06
 QUICK_MODELS = ("M0", "Mt", "Mt-chao", "Mh-chao", "Mh-jackknife", "Mth")
 
 
@@ -33,9 +34,11 @@ def _summarise(matrix: np.ndarray) -> None:
 
 def _summaries() -> Iterator[Row]:
     usual, larger, longer = _matrix(100_000, 10), _matrix(1_000_000, 10), _matrix(100_000, 100)
-    bits = 1 << np.arange(10)
+    # A matrix product packs more slowly than this, and would flatter us.
+    bits = 1 << np.arange(10, dtype=np.int32)
     cost, bare = seconds(
-        lambda: _summarise(usual), lambda: np.unique(usual @ bits, return_counts=True)
+        lambda: _summarise(usual),
+        lambda: np.unique(np.einsum("kt,t->k", usual, bits), return_counts=True),
     )
     yield Row("Summarise 100,000 histories of 10 occasions", cost, "pack and np.unique", bare, 10)
 
@@ -53,13 +56,9 @@ def _summaries() -> Iterator[Row]:
 
 def _one_study() -> Row:
     counts = mr.simulate_closed(300, [0.2, 0.3, 0.25, 0.3, 0.2], 1, seed=1).replicate(0).to_counts()
-    chart = mr.plot_closed_models(mr.closed_models(mr.Histories.from_counts(counts)))
-    chart.png()
-    chart.set_layout_engine("none")
-    cost, bare = seconds(
-        lambda: mr.closed_models(mr.Histories.from_counts(counts)).table, chart.png
-    )
-    return Row("All closed models, intervals and tests, 5 occasions", cost, "a redraw", bare, 1)
+    (cost,) = seconds(lambda: mr.closed_models(mr.Histories.from_counts(counts)).table)
+    what = "All closed models, intervals and tests, 5 occasions"
+    return Row(what, cost, "a slider move", SLIDER_MOVE_SECONDS, 1)
 
 
 def _batch() -> Row:
