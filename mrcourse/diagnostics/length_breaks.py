@@ -134,7 +134,8 @@ def suggest_length_break(
     Each possible break gives two 2 × 2 tables: the recapture rate on either side, and the marked
     fraction on either side. The suggestion is the break with the greatest sum of their chi-square
     statistics. It is not a test, since some break is always best: use it once `size_selectivity`
-    says to stratify, and check it with `length_strata`.
+    says to stratify, and check it with `length_strata`. The sharpest contrast tends to give one of
+    the higher stratified estimates, so try neighbouring breaks too, as `cdf_explorer` does.
 
     Parameters
     ----------

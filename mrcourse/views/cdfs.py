@@ -65,6 +65,8 @@ def draw_cdfs(ax: Axes, samples: Sequence[Sample]) -> str:
             else f"The {sample.name} and {last.name} curves are the same."
         )
     ax.set(ylabel="Share at or below", ylim=(-0.02, 1.02), yticks=[0, 0.5, 1])
-    for text in ax.legend(loc="lower right", frameon=False, fontsize=9).get_texts():
+    # Curves that rise late leave the upper left empty. Matplotlib's own search would slow a slider.
+    corner = "upper left" if np.median(last.values) > low + 0.55 * (high - low) else "lower right"
+    for text in ax.legend(loc=corner, frameon=False, fontsize=9).get_texts():
         text.set_parse_math(False)  # a dollar sign in a name would start a formula
     return " ".join(described)
