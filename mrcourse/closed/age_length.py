@@ -246,6 +246,11 @@ def _stratum_abundances(
     if parts and all(isinstance(part, Estimate) for part in parts):
         if variance is not None:
             raise ValueError("variance goes with plain numbers; an estimate brings its own.")
+        notes += [
+            f"Abundance{f' of stratum {i}' if strata > 1 else ''}: {note}"
+            for i, part in enumerate(parts, start=1)
+            for note in part.notes
+        ]
         abundance, variance = (np.hstack([getattr(p, x) for p in parts]) for x in ("n", "variance"))
     n = np.atleast_1d(inputs.positive("abundance", abundance))
     if n.shape != (strata,):

@@ -46,6 +46,9 @@ def test_rows_are_matched_to_strata_by_name():
 def test_weak_input_gets_notes():
     assert "exactly known" in mr.composition([30, 40], abundance=500).notes[0]
     assert "undefined" in mr.composition([1, 0]).notes[0]
+    assert "no recaptures" in mr.composition([30, 40], mr.chapman(50, 50, 0)).notes[0]
+    weak = mr.stratified([395, 860], [266, 686], [17, 3])
+    assert mr.composition(AGES, weak).notes[0].startswith("Abundance of stratum 2: With only 3")
     limits = mr.composition([1, 99]).ci()
     assert limits.low[0] == 0 and limits.notes
 
