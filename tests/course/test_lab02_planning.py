@@ -25,6 +25,11 @@ def test_the_published_rounding_is_accepted(part, printed):
     assert mr.check(f"lab2.p2.q6.{part}", printed).passed
 
 
+def test_rounding_down_is_recognised_as_a_slip():
+    assert mr.check("lab2.p1.c", 627).slip == "rounded down"
+    assert mr.check("lab2.p1.c", 627.5).passed
+
+
 def test_the_default_level_is_recognised_as_a_slip():
     assert mr.check("lab2.p1.c", mr.sample_size(5000, marked=300)).slip == "wrong confidence level"
     design = mr.expected_precision(13000, 400, 900)

@@ -98,6 +98,7 @@ def _sample(question_id: str, what: str, load: Load, plan: Any, known: float | N
         ],
         slips=[
             Slip("wrong confidence level", size(level=0.95), _DEFAULT_LEVEL),
+            *(Slip("rounded down", int(value), "Round a sample size up.") for value in unrounded),
             *([Slip("formula for equal samples", size(other=None), equal)] if known else []),
         ],
     )
