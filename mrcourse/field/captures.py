@@ -210,7 +210,9 @@ def captures_in(
     blank = table[used["event"]].map(lambda text: not values.word(text))
     ledger.set_aside("no event", blank, "A row without an event was set aside")
     ledger.set_aside("events not asked for", event < 0)
-    animals = values.counts(table[used["count"]]) if "count" in used else np.ones(len(table))
+    animals = (
+        values.counts(table[used["count"]], ledger.open) if "count" in used else np.ones(len(table))
+    )
     limits.at_most(animals.sum(), limits.ROWS, "captures")
     ledger.set_aside("count of zero", animals == 0)
     tags = Tags.absent(len(table))

@@ -17,6 +17,8 @@ Mask: TypeAlias = NDArray[np.bool_]
 Indices: TypeAlias = NDArray[np.intp]
 
 PADDING = " \t\n\r\xa0\u2007\u2009\u202f\u3000\u200b\ufeff"
+# A no-break space, and the full-width letters and digits of East Asian keyboards.
+_AS_ASCII = {0xA0: " ", **{0xFEE0 + code: chr(code) for code in range(0x21, 0x7F)}}
 EMPTY_ROWS = "empty rows"
 # Sum is also a name, so it needs its colon.
 _TOTAL = re.compile(r"((grand |sub)?totals?|sum ?[:=])[\s\d:=,.]*", re.IGNORECASE)
@@ -28,7 +30,7 @@ def clean(cell: str) -> str:
     cell = cell.strip(PADDING)
     if cell.startswith('="') and cell.endswith('"'):
         return cell[2:-1].strip(PADDING)
-    return cell if cell.isascii() else unicodedata.normalize("NFC", cell).replace("\xa0", " ")
+    return cell if cell.isascii() else unicodedata.normalize("NFC", cell).translate(_AS_ASCII)
 
 
 def name_key(name: str) -> str:

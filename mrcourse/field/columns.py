@@ -45,6 +45,7 @@ ORDINALS = (
     "ninth",
     "tenth",
 )
+_STEMS = tuple(name for names in NAMES.values() for name in " ".join(names).split())
 _FLAG_WORDS = {"", *values.YES, *values.NO, *values.RECAPTURED, *values.NEW}
 
 
@@ -70,7 +71,7 @@ def hint(choices: Iterable[Any]) -> Hint:
             return key in given
         numbered = re.fullmatch(r"(c|y|t|s|occ|occasion|event|sample|day|year)\d+", key)
         known = key in ORDINALS or bool(numbered)
-        return known or any(rank(role, cell) is not None for role in NAMES)
+        return known or (key.startswith(_STEMS) and any(rank(r, cell) is not None for r in NAMES))
 
     return is_a_name
 

@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import re
 from itertools import islice
 
 from mrcourse.field import limits
@@ -23,6 +24,7 @@ def as_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise ValueError("This is an old .xls workbook, or has a password. Save it as xlsx or CSV.")
     if encoding or not data.isascii() or b"\0" in data:
+        data = data if encoding else _without_stray_bytes(data, notes)
         encoding = encoding or _detect_encoding(data, notes)
         try:
             data = data.decode(encoding).lstrip("\ufeff").encode()
@@ -37,6 +39,20 @@ def as_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     limits.at_most(data.count(b"\n") - 1, limits.ROWS, "rows")
     return data
+
+
+def _without_stray_bytes(data: bytes, notes: list[str]) -> bytes:
+    """UTF-8 into which a Windows program has put a few letters of its own, made whole."""
+    text = data.decode(errors="surrogateescape")
+    strays = len(data) - len(text.encode(errors="ignore"))
+    sound = len(text) - strays - len(text.encode("ascii", errors="ignore"))
+    if not 0 < 4 * strays < sound or b"\0" in data:
+        return data
+    notes.append(f"The file is UTF-8 but for {strays:,} of its bytes, which were read as cp1252.")
+    stray = re.compile("[\udc80-\udcff]")
+    return stray.sub(
+        lambda byte: byte[0].encode(errors="surrogateescape").decode("cp1252", "replace"), text
+    ).encode()
 
 
 def _detect_encoding(data: bytes, notes: list[str]) -> str:

@@ -48,7 +48,9 @@ def read_events(
     labels = values.labels(column)
     names = _checked(column, list(labels.categories))
     if order is None:
-        places = _by_name(names) or _by_date(labels.codes, days) or _by_marks(labels.codes, flagged)
+        places = (
+            order_by_name(names) or _by_date(labels.codes, days) or _by_marks(labels.codes, flagged)
+        )
     else:
         places = _as_given(column, names, names_in(order))
     if not places:
@@ -86,7 +88,8 @@ def _as_given(column: Column, names: list[str], given: list[str]) -> list[int]:
     return places
 
 
-def _by_name(names: list[str]) -> list[int] | None:
+def order_by_name(names: list[str]) -> list[int] | None:
+    """The order in time of names that are given in natural order, if their wording settles it."""
     keys = [re.sub("(?<=.)(event|sample|run|pass)$", "", name_key(name)) for name in names]
     for vocabulary in VOCABULARIES:
         places = {word: place for place, words in enumerate(vocabulary) for word in words}

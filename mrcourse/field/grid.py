@@ -2,6 +2,7 @@
 
 import io
 import re
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,15 @@ from numpy.typing import NDArray
 Cells = NDArray[Any]
 
 WIDEST = 32
+BLOCK_BYTES = 1 << 18  # small enough to stay in the cache
+# By word of a cell and the cell's size: a mask for the bytes of that word that are the cell's.
+_FIRST_BYTES = np.array(
+    [
+        [256 ** min(max(size - start, 0), 8) - 1 for size in range(WIDEST + 1)]
+        for start in range(0, WIDEST, 8)
+    ],
+    dtype="<u8",
+)
 
 
 class Grid:
@@ -19,8 +29,10 @@ class Grid:
 
     def __init__(self, data: bytes, delimiter: str, columns: int, first_row: int) -> None:
         self._data, self._delimiter, self._first_row = data, delimiter, first_row
-        self._kinds = _guess_widths(data, delimiter, columns)
-        self.columns = self._read(self._kinds)
+        self._kinds: dict[int, Any] = {}
+        if (plain := split_plain(data, delimiter, columns)) is None:
+            self._kinds = _guess_widths(data, delimiter, columns)
+        self.columns = self._read(self._kinds) if plain is None else plain
         self.rows = np.arange(len(self.columns[0])) + first_row
         # Only a quoted line break can make the rows fewer than the lines.
         self.has_line_breaks = b'"' in data and len(self.rows) < data.count(b"\n", 0, -1) + 1
@@ -28,7 +40,7 @@ class Grid:
     def whole(self, place: int) -> Cells:
         """A column with no cell cut short."""
         cells = self.columns[place]
-        if cells.dtype != object and _bytes(cells)[:, -1].any():
+        if self._kinds and cells.dtype != object and _bytes(cells)[:, -1].any():
             self.columns[place] = self._read({**self._kinds, place: object})[place]
         return self.columns[place]
 
@@ -55,6 +67,50 @@ class Grid:
         return [
             np.ascontiguousarray(frame[place].to_numpy()[1:], kind) for place, kind in kinds.items()
         ]
+
+
+def split_plain(data: bytes, delimiter: str, columns: int) -> list[Cells] | None:
+    """The columns of text with no quotes and short cells, cut out eight bytes at a time.
+
+    This is several times quicker than pandas, which reads any other text (None here).
+    """
+    if not data or delimiter == " " or b'"' in data:
+        return None
+    blocks, start = [], 0
+    while start < len(data):
+        end = data.find(b"\n", start + BLOCK_BYTES) + 1 or len(data)
+        if (block := _split_block(data[start:end], delimiter, columns)) is None:
+            return None
+        blocks.append(block)
+        start = end
+    return [np.concatenate(parts) for parts in zip(*blocks, strict=True)]
+
+
+def _split_block(data: bytes, delimiter: str, columns: int) -> list[Cells] | None:
+    padded = data + b"\n"[data.endswith(b"\n") :] + bytes(WIDEST + 8)
+    letters = np.frombuffer(padded, dtype=np.uint8)
+    ends = np.flatnonzero((letters == ord(delimiter)) | (letters == ord("\n")))
+    last = np.flatnonzero(letters[ends] == ord("\n"))
+    sizes = np.diff(ends, prepend=-1) - 1
+    cells = np.diff(last, prepend=-1)
+    most, fewest = int(cells.max()), int(cells.min())
+    if most > columns or sizes.max() > WIDEST:
+        return None
+    words = np.ndarray(len(padded) - 7, "<u8", padded, strides=(1,))
+    found = []
+    for place in range(most):
+        # A short row borrows its own last cell, and takes none of its bytes.
+        which: Any = slice(place, None, most)
+        if fewest < most:
+            which = np.minimum(last - cells + 1 + place, last)
+        size = sizes[which] if place < fewest else sizes[which] * (place < cells)
+        start, longest = ends[which] - size, int(size.max())
+        cut = np.empty((len(size), max(-(-longest // 8), 1)), dtype="<u8")
+        for word in range(cut.shape[1]):
+            cut[:, word] = words[8 * word :][start] & _FIRST_BYTES[word][size]
+        narrow = cut.astype("<u4") if longest <= 4 else cut
+        found.append(narrow.view(f"S{narrow[0].nbytes}").ravel())
+    return found + [np.zeros(len(last), dtype="S4")] * (columns - most)
 
 
 def factorize(cells: Cells) -> tuple[NDArray[np.intp], list[str]]:
@@ -97,12 +153,10 @@ def _bytes(cells: Cells) -> NDArray[np.uint8]:
 
 def _guess_widths(data: bytes, delimiter: str, columns: int) -> dict[int, Any]:
     """Room for the longest cell in lines from all along the text, and a byte or two to spare."""
-    longest, step = [0] * columns, max(len(data) // 40, 4000)
-    for start in [*range(0, len(data), step), max(len(data) - 4000, 0)]:
+    rows = [[b""] * columns]
+    for start in [*range(0, len(data), max(len(data) // 20, 4000)), max(len(data) - 4000, 0)]:
         lines = data[start : start + 4000].split(b"\n")[start > 0 :]
-        for line in lines:
-            cells = line.split() if delimiter == " " else line.split(delimiter.encode())
-            for place, cell in enumerate(cells[:columns]):
-                longest[place] = max(longest[place], len(cell))
+        rows += [line.split(delimiter.encode().strip(b" ") or None)[:columns] for line in lines]
+    longest = [max(map(len, cells)) for cells in zip_longest(*rows, fillvalue=b"")]
     widths = [4 if size < 3 else 8 * (size // 8 + 1) for size in longest]
     return {place: f"S{size}" if size <= WIDEST else object for place, size in enumerate(widths)}

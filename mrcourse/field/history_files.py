@@ -161,7 +161,7 @@ def histories_in(
         choices = {**choices, "history": "history" if counted else False}
     used = columns.assign(table, choices, ledger.notes, taken=names)
     if "history" not in used and not names:
-        names = matrices.occasion_columns(table, used.values())
+        names = matrices.in_order(matrices.occasion_columns(table, used.values()), ledger.notes)
         found = matrices.history_columns(table, used.values())
         if len(found) == 1 and len(names) < 2:
             used, names = {"history": found[0], **used}, []
@@ -176,7 +176,8 @@ def histories_in(
         )
     sources = list(counted) or ([used["count"]] if "count" in used else [])
     signed = np.column_stack(
-        [values.counts(table[name], negative=True) for name in sources] or [np.ones(len(table))]
+        [values.counts(table[name], ledger.open, negative=True) for name in sources]
+        or [np.ones(len(table))]
     )
     ledger.set_aside("count of zero", ~_any_in_row(signed != 0))
     ledger.set_aside("never caught", ~_any_in_row(matrix), "A history of zeros was set aside")
@@ -193,21 +194,27 @@ def histories_in(
     ledger.use("histories that end in a loss on capture", _any_in_row(signed < 0))
     ledger.use("histories", kept)
 
-    place, group = np.nonzero((signed != 0) & kept[:, None])
-    count = signed[place, group]
-    limits.at_most(np.abs(count).sum(), 10**12, "animals")
+    place: Any = slice(None)
+    group: Any = 0
+    if len(sources) > 1 or not kept.all():
+        place, group = np.nonzero((signed != 0) & kept[:, None])
+    limits.at_most(np.abs(signed).sum(), 10**12, "animals")
+    count = signed[place, group].astype(np.int64)
     frame = pd.DataFrame(
         {
             "row": table.rows[place],
-            "count": np.abs(count).astype(np.int64),
-            "lost": np.maximum(-count, 0).astype(np.int64),
+            "count": np.abs(count),
+            "lost": np.maximum(-count, 0),
             **{name: cells[place] for name, cells in records.items()},
-        }
+        },
+        copy=False,
     )
     if len(counted) > 1:
         frame["group"] = pd.Categorical.from_codes(group, list(counted))
-    matrix = matrix if len(place) == len(matrix) and len(sources) < 2 else matrix[place]
-    whole = Histories.from_matrix(matrix, frame["count"], frame["lost"])
+    matrix = matrix[place]
+    whole = Histories.from_matrix(
+        matrix, frame["count"], frame["lost"] if count.min() < 0 else None
+    )
     described = {"occasions": ", ".join(names), "counts": ", ".join(counted), **used}
     reading = ledger.close(file, {k: v for k, v in described.items() if v}, [*names, *counted])
     return FieldHistories(
@@ -216,7 +223,8 @@ def histories_in(
 
 
 def _any_in_row(flags: Mask) -> Mask:
-    return np.asarray(flags.any(axis=1))
+    # On booleans einsum is a logical or, and far quicker than any() along short rows.
+    return np.asarray(np.einsum("ij->i", flags))
 
 
 def _named_occasions(table: Table, occasions: str | Sequence[str]) -> list[str]:

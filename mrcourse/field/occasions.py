@@ -9,6 +9,7 @@ from mrcourse.field import dates, limits, values
 from mrcourse.field.bookkeeping import Ledger
 from mrcourse.field.cells import Column, Mask, Table, flag, listed, name_key
 from mrcourse.field.columns import ORDINALS
+from mrcourse.field.events import order_by_name
 
 # Yes-or-no columns that describe the animal, and are never an occasion.
 TRAITS = {"male", "female", "adult", "juvenile", "mature", "sex", "dead", "alive", "tagged"}
@@ -59,6 +60,18 @@ def occasion_columns(table: Table, taken: Collection[str]) -> list[str]:
     return filled if usual == "column0" else found
 
 
+def in_order(names: list[str], notes: list[str]) -> list[str]:
+    """Occasions in the order that their names give, such as c1 to c6, or else as they stand."""
+    ranked = sorted(names, key=values.natural_order)
+    ordered = [ranked[place] for place in order_by_name(ranked) or ()] or names
+    if ordered != names:
+        notes.append(
+            f"The occasions were put in the order of their names: {listed(ordered)}. For another "
+            f"order, list them with {flag('occasions')}."
+        )
+    return ordered
+
+
 def from_columns(ledger: Ledger, names: Sequence[str]) -> Mask:
     limits.at_most(len(names), limits.OCCASIONS, "occasions")
     matrix = np.empty((len(ledger.table), len(names)), dtype=bool, order="F")
@@ -90,7 +103,7 @@ def from_histories(ledger: Ledger, column: Column) -> Mask:
         note = f"Histories saved as numbers got their leading zeros back, to {sizes.max()} digits"
         ledger.remark("leading zeros restored", (size < sizes.max()) & (size > 0), note)
     digits = np.frombuffer("".join(text.zfill(sizes.max()) for text in texts).encode(), np.uint8)
-    return (digits == ord("1")).reshape(len(texts), -1)[column.codes]
+    return (digits == ord("1")).reshape(len(texts), -1).take(column.codes, axis=0)
 
 
 def _series(name: str) -> str:

@@ -27,6 +27,7 @@ Hint: TypeAlias = Callable[[str], bool]
 Rows: TypeAlias = Sequence[Sequence[str]]
 
 SAMPLE_ROWS = 300
+PIECE_BYTES = 1 << 20
 DELIMITERS = ("\t", ";", "|", ",")
 NUMBER = re.compile(r"[-+]?\d+([.,]\d+)?")
 
@@ -95,9 +96,13 @@ def read_bytes(source: str | PathLike[str] | BinaryIO) -> bytes:
             return read_bytes(stream)
     if not hasattr(source, "read"):
         raise ValueError(f"Give a file's name or a data frame, not {type(source).__name__}.")
-    data = source.read(limits.BYTES + 1)
-    limits.at_most(len(data), limits.BYTES, "bytes or more")
-    return data.encode() if isinstance(data, str) else data
+    # In pieces, because a read reserves all the memory that it is allowed.
+    pieces, size = [], 0
+    while piece := source.read(PIECE_BYTES):
+        pieces.append(piece.encode() if isinstance(piece, str) else piece)
+        size += len(piece)
+        limits.at_most(size, limits.BYTES, "bytes or more")
+    return b"".join(pieces)
 
 
 def _sheet_as_csv(data: bytes, hint: Hint, sheet: str | None, notes: list[str]) -> bytes:

@@ -11,7 +11,7 @@ from mrcourse.field.cells import Column, Mask, listed, name_key
 from mrcourse.inputs import Floats
 
 BLANKS = {"", "-", "--", "---", "–", "—", ".", "?", "na", "n/a", "#n/a", "<na>", "nan", "nd"}
-BLANKS |= {"null", "none", "missing", "unknown", "unk"}
+BLANKS |= {"null", "none", "missing", "unknown", "unk", "n.a.", "n.d."}
 YES = {"1", "y", "yes", "t", "true", "x", "✓", "oui", "vrai", "ja", "wahr", "si", "sí"}
 NO = {"0", "n", "no", "f", "false", "non", "faux", "nein", "falsch"}
 RECAPTURED = {"r", "rc", "recap", "recapture", "recaptured", "marked", "tagged", "clipped"}
@@ -29,6 +29,8 @@ _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*")
 def word(text: str) -> str:
     """A cell in lower case, with ``1.0`` as ``1`` and any spelling of a blank as ``""``."""
     text = re.sub(r"^(-?\d+)[.,]0*$", r"\1", " ".join(text.casefold().split()))
+    if text.endswith(".") and text[:-1].isalpha():
+        text = text[:-1]
     return "" if text in BLANKS else text
 
 
@@ -68,11 +70,12 @@ def lengths(column: Column) -> tuple[Floats, Mask]:
     return values[column.codes], (np.isnan(values) & ~blank)[column.codes]
 
 
-def counts(column: Column, negative: bool = False) -> Floats:
-    """Each row's number of animals. With ``negative``, a minus sign marks losses on capture."""
+def counts(column: Column, needed: Mask, negative: bool = False) -> Floats:
+    """The animals in each ``needed`` row. With ``negative``, a minus marks losses on capture."""
     values = column.map(
         lambda text: number(re.sub("[.,]", "", text) if _GROUPED.fullmatch(text) else text), float
     )
+    values[~needed] = 0
     bad = (values != np.floor(values)) | ((values < 0) & (not negative))
     column.refuse(bad, "a count must be a whole number of animals.")
     return values
