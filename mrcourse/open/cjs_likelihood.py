@@ -92,7 +92,8 @@ class Layout:
             survival, capture = self._rates(parameters)
             value, by_survival, by_capture = log_likelihood(study, survival, capture)
             by_span = by_survival * self._powers * survival / parameters[self.survival_index]
-            gradient = np.bincount(self.survival_index, by_span, size + 1)
+            gradient = np.zeros(size + 1)
+            gradient += np.bincount(self.survival_index, by_span, size + 1)
             gradient += np.bincount(self.capture_index, by_capture, size + 1)
             return value, gradient[:size]
 
