@@ -4,11 +4,15 @@ import json
 import math
 from argparse import ArgumentParser, Namespace
 from collections import Counter
+from itertools import groupby
 from pathlib import Path
 from textwrap import fill
 
 from mrcourse.course.key_comparison import compare_key
 from mrcourse.course.verification import STATUSES, Comparison, as_decimal, verify
+
+# A simulation study has hundreds of cells, which would bury the errata.
+_MOST_SIMULATED = 20
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -46,7 +50,7 @@ def _check_publications(arguments: Namespace) -> int:
     if arguments.json:
         print(json.dumps([_as_json(row) for row in rows], indent=1))
     else:
-        _print_rows([row for row in rows if arguments.all or row.status not in ("match", "solved")])
+        _print_rows(rows, arguments.all)
         counts = Counter(row.status for row in rows)
         print(f"\n{len(rows):,} figures")
         for status, meaning in STATUSES.items():
@@ -63,16 +67,21 @@ def _as_json(row: Comparison) -> dict[str, object]:
     }
 
 
-def _print_rows(rows: list[Comparison]) -> None:
-    source = note = None
-    for row in rows:
-        if row.source != source:
-            source = row.source
-            print(f"\n{source:<46} {'printed':>12} {'computed':>12}  status")
-        print(f"  {row.id:<44} {row.printed:>12} {row.computed:>12.6g}  {row.status}")
-        if row.note != note:
-            _print_note(row.note)
-        note = row.note
+def _print_rows(rows: list[Comparison], everything: bool) -> None:
+    listed = [row for row in rows if everything or row.status not in ("match", "solved")]
+    for source, group in groupby(listed, lambda row: row.source):
+        print(f"\n{source:<46} {'printed':>12} {'computed':>12}  status")
+        note, simulated = None, 0
+        for row in group:
+            simulated += row.status == "stochastic" and not everything
+            if row.status == "stochastic" and simulated > _MOST_SIMULATED:
+                continue
+            print(f"  {row.id:<44} {row.printed:>12} {row.computed:>12.6g}  {row.status}")
+            if row.note != note:
+                _print_note(row.note)
+            note = row.note
+        if simulated > _MOST_SIMULATED:
+            print(f"  ... and {simulated - _MOST_SIMULATED} more stochastic rows; --all lists them")
 
 
 def _print_note(note: str) -> None:
