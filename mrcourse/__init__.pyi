@@ -53,10 +53,12 @@ from .diagnostics.selectivity import size_selectivity as size_selectivity
 from .diagnostics.selectivity import trait_selectivity as trait_selectivity
 from .estimate import Estimate as Estimate
 from .estimate import Interval as Interval
+from .field.analysis.entry import analyze as analyze
 from .field.captures import Captures as Captures
 from .field.captures import read_captures as read_captures
 from .field.history_files import FieldHistories as FieldHistories
 from .field.history_files import read_histories as read_histories
+from .field.upload import upload_analyzer as upload_analyzer
 from .histories import Histories as Histories
 from .open.cjs import cjs as cjs
 from .open.cjs_comparison import cjs_models as cjs_models

@@ -23,6 +23,19 @@ SETTINGS = {
         "extension_manager": "readonly",
     }
 }
+# The code that shows each slider widget, after `import mrcourse as mr`.
+SLIDERS = {
+    "planner": "mr.planner()",
+    "fishwheel_explorer": "mr.fishwheel_explorer()",
+    "cdf_explorer": (
+        "fish = mr.load('tolsona-burbot-1986')\n"
+        "samples = fish.event == 1, fish.event == 2, fish.recaptured == 1\n"
+        "mr.cdf_explorer(*(fish.length[sample] for sample in samples))"
+    ),
+    "sampling_explorer": "mr.sampling_explorer()",
+    "assumption_explorer": "mr.assumption_explorer()",
+    "precision_explorer": "mr.precision_explorer()",
+}
 
 
 def find_browser():

@@ -73,7 +73,7 @@ def wordy():
 
 def published_numbers():
     notebook = deepcopy(LAB.blank)
-    estimate = key_for(None)["lab5.p1.q6.n"]
+    estimate = key_for(None)["lab5.p1.q9.darroch"]
     variable = LAB.variables[estimate.id]
     notebook.cells.append(new_code_cell(f"{variable} = {float(estimate.value)}"))
     return notebook

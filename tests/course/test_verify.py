@@ -9,6 +9,9 @@ from mrcourse.cli import main
 from mrcourse.course import content, datasets
 from mrcourse.course.verification import holds, verify
 
+RIGHT = "return ricker_abundance(m, c, r) - 1"
+WRONG = "return ricker_abundance(m, c, r - 1) - 1"
+
 
 def record(status, printed="", reference="", tolerance=""):
     return {"status": status, "printed": printed, "reference": reference, "tolerance": tolerance}
@@ -67,7 +70,7 @@ def test_a_wrong_formula_turns_verify_and_the_notebooks_red(tmp_path):
             command, cwd=tmp_path, capture_output=True, text=True, errors="replace"
         )
 
-    verdict = run("mrcourse", "verify", "--source", "schwanke-2015")
+    verdict = run("mrcourse", "verify", "--source", "krebs_petersen")
     assert verdict.returncode == 1
     verdict = run("pytest", "--nbval", "--nbval-current-env", "welcome.ipynb")
     assert verdict.returncode == 1 and "Cell outputs differ" in verdict.stdout
