@@ -84,6 +84,10 @@ class Captures(Result):
     def recaptured(self) -> int:
         return self._two_event_count("recaptured")
 
+    @property
+    def has_tags(self) -> bool:
+        return bool((self.table.animal >= 0).any())
+
     def schnabel_table(self) -> pd.DataFrame:
         """A row an event: its catch, the recaptures in it, and the marks at large before it."""
         event, old, released = (self.table[name] for name in ("event", "recaptured", "released"))
@@ -110,7 +114,7 @@ class Captures(Result):
             counts["10"] -= counts["11"]
             lost = {history: int((~rows.released).sum()) for history, rows in kinds.items()}
             return Histories.from_counts(counts, lost)
-        if "tag" not in table:
+        if not self.has_tags:
             raise ValueError(f"Capture histories need tags. Name their column with {flag('tag')}.")
         table = table[(table.animal >= 0) | ~table.recaptured]
         own_number = -1 - np.arange(len(table))

@@ -55,7 +55,7 @@ def match(
     dead = dead & ~revived
     many_events = event.max() > 1
     # With more than two events, an animal let go without a tag cannot be followed.
-    untagged = kept & ~tagged & ~untraced & ~dead & bool(len(tags.keys))
+    untagged = kept & ~tagged & ~untraced & ~dead & tagged.any()
     unfollowed = untagged & ~last & many_events
 
     ledger.use("first event: not released", first & dead)

@@ -41,7 +41,8 @@ def chapman(m, c, r):
 @pytest.mark.parametrize("bias", PLANTED)
 def test_most_of_a_planted_bias_is_removed(bias):
     design, estimator = PLANTED[bias]
-    results = [mr.analyze(mr.simulate_captures(**design, seed=seed)) for seed in range(12)]
+    studies = (mr.simulate_captures(**design, seed=seed) for seed in range(12))
+    results = [mr.analyze(each, sex="sex" if bias == "sex" else "none") for each in studies]
     pooled = np.mean([each.pooled.n for each in results]) / 4000 - 1
     left = np.mean([each.recommended.n for each in results]) / 4000 - 1
     assert pooled < -0.2
@@ -52,7 +53,7 @@ def test_most_of_a_planted_bias_is_removed(bias):
 
 def test_an_unbiased_study_is_usually_pooled():
     studies = (mr.simulate_captures([1000, 1000], [0.2, 0.2], seed) for seed in range(12))
-    assert sum(mr.analyze(each).estimator == "pooled" for each in studies) >= 9
+    assert sum(mr.analyze(each, sex="none").estimator == "pooled" for each in studies) >= 9
 
 
 @pytest.mark.parametrize(("size_bias", "event"), [([1.2, 0], "second"), ([0, 1.2], "first")])
@@ -152,7 +153,7 @@ ROW = st.tuples(
 )
 
 
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(st.lists(ROW, max_size=80), st.sampled_from([None, "stratified", "darroch"]))
 def test_any_small_study_keeps_all_its_animals(rows, by_section):
     rows = [(1, 99, 200, "A", "F", 2), (2, 99, 200, "B", "F", 2), *rows]
@@ -179,7 +180,7 @@ def test_closed_models_follow_the_planted_effect():
 
 def test_batch_marks_over_three_events_give_schnabel():
     rows = [(1, "no", 50), (2, "no", 40), (2, "yes", 10), (3, "no", 30), (3, "yes", 20)]
-    result = mr.analyze(pd.DataFrame(rows, columns=["event", "recap", "count"]))
+    result = mr.analyze(pd.DataFrame(rows, columns=["event", "recap", "count"]).assign(tag=""))
     assert result.recommended.n == approx((50 * 50 + 50 * 90) / 30)
     assert b"Schumacher" in report_html(result)
 

@@ -58,7 +58,7 @@ def _source(study: Study, trait: str, chosen: str | None) -> tuple[str, str]:
 
 def _sample(study: Study, trait: str, events: str) -> pd.Series:
     """The recorded values, with an animal that was caught twice counted once."""
-    first, second = study.first[trait].dropna(), study.second[trait].dropna()
+    first, second, _ = study.samples(trait)
     if events == "first" or (events == "both" and second.empty):
         return first
     if events == "second" or first.empty:

@@ -120,7 +120,7 @@ def analyze(
     record = _with_notes(data, ("length", "sex", "section"))
     if not open:
         _refuse({"intervals": intervals}, "is for an open population: add --open")
-        if isinstance(data, Captures) and "tag" not in data.table:
+        if isinstance(data, Captures) and not data.has_tags:
             return analyze_closed(data.schnabel_table(), record, model, alpha, level)
     histories = data.histories() if isinstance(data, Captures) else data
     if not open:
@@ -166,7 +166,7 @@ def _with_notes(data: Captures | FieldHistories, unused: Collection[str] = ()) -
             f"The groups {listed(list(data.groups))} were pooled. For one alone, analyze "
             "mr.read_histories(FILE).groups[NAME] in Python."
         )
-    if isinstance(data, Captures) and len(data.events) > 2 and "tag" in data.table:
+    if isinstance(data, Captures) and len(data.events) > 2 and data.has_tags:
         untraced = data.table.recaptured & (data.table.animal < 0)
         if untraced.any():
             notes.append(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
@@ -34,6 +34,7 @@ class Study:
     second: pd.DataFrame
     alpha: float
     label: str = ""
+    _samples: dict[str, list[pd.Series]] = field(default_factory=dict, init=False)
 
     @classmethod
     def of(cls, captures: Captures, alpha: float) -> Study:
@@ -52,8 +53,7 @@ class Study:
             first[f"known_{trait}"] = one.fillna(other.iloc[later].set_axis(earlier))
             second[f"known_{trait}"] = other.fillna(one.iloc[earlier].set_axis(later))
         if "length" in table:
-            growth = second.length.iloc[later] - first.length.to_numpy()[earlier]
-            second["growth"] = growth
+            second["growth"] = second.length.iloc[later] - first.length.to_numpy()[earlier]
         if "section" in table:
             origin = np.full(len(second), -1)
             origin[later] = first.section.cat.codes.to_numpy()[earlier]
@@ -67,8 +67,11 @@ class Study:
 
     def samples(self, trait: str) -> list[pd.Series]:
         """The recorded values of the marked, the captured and the recaptured animals."""
-        parts = (self.first[trait], self.second[trait], self.second[trait][self.second.recaptured])
-        return [part.dropna() for part in parts]
+        if trait not in self._samples:
+            first, second = self.first[trait], self.second[trait]
+            parts = (first, second, second[self.second.recaptured.to_numpy()])
+            self._samples[trait] = [part.dropna() for part in parts]
+        return self._samples[trait]
 
     def obstacle(self, trait: str) -> str:
         """Why selectivity by a trait cannot be tested; empty if it can."""
