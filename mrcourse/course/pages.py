@@ -57,7 +57,9 @@ def _markdown() -> Any:
             return str(convert(body))
 
         def block_math(self, body: str) -> str:
-            return str(convert(body, display="block"))
+            # The converter knows arrays, but not the aligned environment.
+            body = body.replace(r"\begin{aligned}", r"\begin{array}{rl}")
+            return str(convert(body.replace(r"\end{aligned}", r"\end{array}"), display="block"))
 
         def latex_environment(self, name: str, body: str) -> str:
             return self.block_math(f"\\begin{{{name}}}{body}\\end{{{name}}}")

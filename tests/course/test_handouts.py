@@ -48,7 +48,7 @@ def test_the_key_reads_offline_and_stays_out_of_the_handout(tmp_path):
     page = (tmp_path / "key.html").read_text(encoding="utf-8")
     assert "<math" in page and "2,680.3" in page
     assert "<script" not in page and not re.search(r'src="(?!data:)', page)
-    assert not re.search(r"<mi>\\", page), "a LaTeX command that MathML does not know"
+    assert not re.search(r"<mi>[\\&](?!#)", page), "a LaTeX command that MathML does not know"
 
 
 def test_users_text_stays_text_in_the_key(tmp_path):

@@ -158,6 +158,7 @@ def test_users_text_stays_text(marked):
 def test_written_answers_are_gathered(marked):
     page = (marked / "marks-feedback/written-answers.html").read_text(encoding="utf-8")
     assert "mix&lt;/script&gt; in part.\n\nA second thought." in page
+    assert "1987 / Question 1" in page
 
 
 def test_personal_notebooks_need_their_handouts(marked, tmp_path, capsys):

@@ -1,5 +1,6 @@
 """Gathering the answers that a person must read."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,19 +13,25 @@ from mrcourse.course.marking.submissions import Cell
 @dataclass(frozen=True)
 class WrittenQuestion:
     id: str
+    section: str
     prompt: str
     model: str
 
 
 def written_questions(lab: Lab) -> list[WrittenQuestion]:
     questions, prompt = [], ""
+    headings: dict[int, str] = {}
     for cell in lab.solution.cells:
         if cell.cell_type != "markdown" or notebooks.is_solution_only(cell):
             continue
         if notebooks.has_solution(cell):
-            questions.append(WrittenQuestion(cell.metadata.nbgrader.grade_id, prompt, cell.source))
-        else:
-            prompt = cell.source
+            name, section = cell.metadata.nbgrader.grade_id, " / ".join(headings.values())
+            questions.append(WrittenQuestion(name, section, prompt, cell.source))
+            continue
+        prompt = cell.source
+        for marks, title in re.findall(r"^(#{2,}) (.+)", prompt, re.MULTILINE):
+            headings = {level: text for level, text in headings.items() if level < len(marks)}
+            headings[len(marks)] = title
     return questions
 
 
