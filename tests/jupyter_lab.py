@@ -94,22 +94,24 @@ def new_page(browser, address, height=1000):
     page = browser.new_page(viewport={"width": 1280, "height": height})
     page.set_default_timeout(PATIENCE)
     page.goto(address)
+    # The welcome page would take the focus from a notebook opened before it.
+    page.wait_for_function("window.jupyterapp?.shell.currentWidget?.context?.isReady")
     return page
 
 
 def open_notebook(page, path):
     """Open a notebook in the running Lab, and wait for its kernel."""
-    page.wait_for_function("window.jupyterapp")
-    page.evaluate(
+    panel = page.evaluate(
         """async path => {
             await jupyterapp.restored;
             const panel = await jupyterapp.commands.execute("docmanager:open", {path});
             await panel.sessionContext.ready;
             await panel.sessionContext.session.kernel.info;
+            return panel.id;
         }""",
         path,
     )
-    return page.locator(".jp-NotebookPanel:visible")
+    return page.locator(f"[id='{panel}']")
 
 
 def run_all(page):

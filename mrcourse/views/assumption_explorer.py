@@ -118,8 +118,8 @@ def assumption_explorer(assumption: str = "Tags are lost", seed: int = 1) -> Sli
             description="What goes wrong",
             options=list(_VIOLATIONS),
             value=first_choice,
-            style={"description_width": "150px"},
-            layout={"width": "380px"},
+            style={"description_width": "180px"},
+            layout={"width": "400px"},
         ),
         "capture": slider("Chance of capture", 0.25, 0.05, 0.45, 0.05, ".0%"),
     }

@@ -22,8 +22,8 @@ def slider(
         max=high,
         step=step,
         readout_format=readout or (",d" if whole else ".2f"),
-        style={"description_width": "150px"},
-        layout={"width": "380px"},
+        style={"description_width": "180px"},
+        layout={"width": "400px"},
     )
 
 
@@ -41,10 +41,12 @@ class SliderFigure(widgets.VBox):
         self.caption, self.error = "", ""
         width = f"{chart.get_figwidth() * chart.dpi:.0f}px"
         self.image = widgets.Image(format="png", layout={"width": width, "max_width": "100%"})
-        self.image.tooltip = chart.alt
         self._text = widgets.HTML()
         panel = widgets.HBox(list(self.controls.values()), layout={"flex_flow": "row wrap"})
-        super().__init__([panel, self.image, self._text])
+        # An Image widget has no alt text, and a tooltip breaks it in the browser.
+        alt = widgets.HTML(f'<span role="img" aria-label="{escape(chart.alt)}"></span>')
+        alt.layout = {"height": "0", "margin": "0"}
+        super().__init__([panel, alt, self.image, self._text])
         self.redraw()
         # The layout is settled now; solving it again would slow every move.
         chart.set_layout_engine("none")
