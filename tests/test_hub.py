@@ -28,7 +28,7 @@ c.DummyAuthenticator.password = {token!r}
 c.Authenticator.allowed_users = {{"student1", "student2"}}
 c.JupyterHub.spawner_class = "simple"
 c.SimpleLocalProcessSpawner.home_dir_template = {homes!r}
-c.Spawner.args += ["--allow-root"]
+c.Spawner.args += ["--allow-root", "--LabApp.expose_app_in_browser=True"]
 c.JupyterHub.services = [{{"name": "trial", "api_token": {token!r}}}]
 c.JupyterHub.load_roles = [
     {{"name": "trial", "services": ["trial"], "scopes": ["admin:servers", "access:servers"]}}
