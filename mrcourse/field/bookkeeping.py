@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from mrcourse.field import values
-from mrcourse.field.cells import Indices, Mask, Table, listed
+from mrcourse.field.cells import Indices, Mask, Table, listed, some_rows
 from mrcourse.result import Result
 
 USED, SET_ASIDE, REMARK = "used", "set aside", "remark"
@@ -121,5 +121,4 @@ class Ledger:
 
     def _note(self, numbers: Indices, note: str) -> None:
         if note and len(numbers):
-            rows = "row" if len(numbers) == 1 else f"{len(numbers):,} rows:"
-            self.notes.append(f"{note} ({rows} {listed(numbers[:4].tolist(), 3)}).")
+            self.notes.append(f"{note} ({some_rows(numbers)}).")

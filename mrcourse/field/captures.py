@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from mrcourse import inputs
-from mrcourse.field import columns, dates, limits, values
+from mrcourse.field import columns, dates, doubts, limits, values
 from mrcourse.field.bookkeeping import Ledger, Reading
-from mrcourse.field.cells import Indices, Mask, Table, flag, listed
+from mrcourse.field.cells import Indices, Mask, Table, flag, listed, name_key, some_rows
 from mrcourse.field.columns import Choice
 from mrcourse.field.events import read_events
 from mrcourse.field.matching import match
@@ -68,9 +69,9 @@ class Captures(Result):
     def bookkeeping(self) -> pd.DataFrame:
         return self.reading.bookkeeping
 
-    @property
+    @cached_property
     def notes(self) -> tuple[str, ...]:  # type: ignore[override]
-        return self.reading.notes
+        return tuple(dict.fromkeys((*self.reading.notes, *doubts.in_captures(self.table))))
 
     @property
     def marked(self) -> int:
@@ -170,7 +171,7 @@ def read_captures(
         A column's name, where its usual names do not find it; ``"none"`` to do without.
     events : list
         The events in order, where their names and dates do not settle it. Rows of other events
-        are set aside.
+        are set aside. ``"mon+tue,fri"`` makes one event of two labels.
     no_tag : list of str
         Further codes in the tag column that mean no tag, beside ``-``, ``none``, ``NA`` and so on.
     date_order : "dmy" or "mdy"
@@ -212,6 +213,12 @@ def captures_in(
     days = dates.readings(table[used["date"]], date_order) if "date" in used else []
     event, names = read_events(table[used["event"]], events, date_order, days, flagged)
     blank = table[used["event"]].map(lambda text: not values.word(text))
+    if events is None and blank.mean() > 0.5:
+        raise ValueError(
+            f"Most rows have no event in {used['event']!r} ({some_rows(table.rows[blank])}). If it "
+            "is written once for each block, or in merged cells, fill it down every row. To set "
+            f"those rows aside, list the events with {flag('events')}."
+        )
     ledger.set_aside("no event", blank, "A row without an event was set aside")
     ledger.set_aside("events not asked for", event < 0)
     animals = (
@@ -229,7 +236,10 @@ def captures_in(
     if days:
         found["date"] = _settled_dates(ledger, used["date"], days, event)
     found = {"tag": tags.column(), **found} if "tag" in used else found
-    kept, matched = match(ledger, event, tags, flagged | lost, denied, ledger.deaths(used), found)
+    dead = ledger.deaths(used)
+    kept, matched = match(ledger, event, tags, flagged | lost, denied, dead, found)
+    known_marks = matched["recaptured"] | (event == 0)
+    doubts.unused_columns(ledger, used.values(), kept, event, dead, known_marks)
     frame = pd.DataFrame({"row": table.rows, "event": event + 1, **matched, **found}, copy=False)
     if not kept.all() or "count" in used:
         frame = frame.take(np.repeat(np.flatnonzero(kept), animals[kept].astype(int)))
@@ -239,6 +249,9 @@ def captures_in(
 
 def _require_columns(table: Table, used: Mapping[str, str]) -> None:
     have = f"The columns are {listed(table.names, 30)}."
+    totals = {"marked", "captured", "caught", "examined", "recaptured", "recaptures"}
+    if len(totals & set(map(name_key, table.names))) > 1:
+        have += " (If they hold totals, give those to mr.chapman or mr.schnabel in Python.)"
     if "event" not in used:
         raise ValueError(
             f"No column names the sampling event. {have} Name it with {flag('event')}; "

@@ -50,6 +50,12 @@ def listed(items: Sequence[Any], most: int = 6) -> str:
     return ", ".join(shown) + (", ..." if len(items) > most else "")
 
 
+def some_rows(numbers: Any) -> str:
+    """Row numbers for a note: how many there are, and the first few."""
+    start = "row" if len(numbers) == 1 else f"{len(numbers):,} rows:"
+    return f"{start} {listed(numbers[:4].tolist(), 3)}"
+
+
 @dataclass(frozen=True)
 class Column:
     """One column: its distinct spellings, and which of them each row has."""

@@ -2,6 +2,7 @@
 
 import sys
 from argparse import ArgumentParser, Namespace
+from pathlib import Path
 from typing import Any
 
 _COLUMNS = {
@@ -25,7 +26,7 @@ _OPTIONS = {
         name: ("COL", text) for name, text in _COLUMNS.items()
     },
     "reading": {
-        "events": ("A,B", "the events in order; rows of any other are set aside"),
+        "events": ("A,B", "the events in order, with + to join labels; others are set aside"),
         "occasions": ("A,B,C", "the 0/1 columns in order, or FIRST:LAST"),
         "groups": ("N", "the number of groups in a MARK file, or their names"),
         "no-tag": ("CODES", "further codes that mean no tag, with commas between"),
@@ -79,6 +80,9 @@ def run(arguments: Namespace) -> int:
     from mrcourse.field.analysis.entry import analyze
 
     analysis = analyze(arguments.file, **analysis_options(arguments))
+    target = Path(arguments.report or "").expanduser()
+    if target.is_file() and target.samefile(Path(arguments.file).expanduser()):
+        raise ValueError("The report would replace your data. Give --report another name.")
     report = arguments.report and analysis.report(arguments.report)
     print(analysis.to_json() if arguments.json else repr(analysis))
     if report:

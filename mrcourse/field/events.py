@@ -51,18 +51,21 @@ def read_events(
         places = (
             order_by_name(names) or _by_date(labels.codes, days) or _by_marks(labels.codes, flagged)
         )
+        groups = [[place] for place in places or ()]
     else:
-        places = _as_given(column, names, names_in(order))
-    if not places:
+        groups = _as_given(column, names, names_in(order))
+    if not groups:
         sizes = np.bincount(labels.codes + 1)[1:]
         found = [f"{name!r} ({size:,})" for name, size in zip(names[:12], sizes, strict=False)]
         raise ValueError(
             f"The order of the events in {column.name!r} is not clear: {', '.join(found)}. "
-            f"List them in order with {flag('events')}, and mend any that is misspelt."
+            f"List them in order with {flag('events')}, with + between any that are one event, "
+            "as in A,B+C."
         )
     event = np.full(len(names) + 1, -1)
-    event[places] = np.arange(len(places))
-    return event[labels.codes], [names[place] for place in places]
+    for number, group in enumerate(groups):
+        event[group] = number
+    return event[labels.codes], ["+".join(names[place] for place in group) for group in groups]
 
 
 def _checked(column: Column, names: list[str]) -> list[str]:
@@ -76,16 +79,19 @@ def _checked(column: Column, names: list[str]) -> list[str]:
     return names
 
 
-def _as_given(column: Column, names: list[str], given: list[str]) -> list[int]:
+def _as_given(column: Column, names: list[str], given: list[str]) -> list[list[int]]:
     words = [values.word(name) for name in names]
-    unknown = [name for name in given if values.word(name) not in words]
-    places = [words.index(values.word(name)) for name in given if name not in unknown]
-    if unknown or len(set(places)) < max(len(places), 2):
+    groups = [
+        [values.word(part) for part in ([name] if values.word(name) in words else name.split("+"))]
+        for name in given
+    ]
+    every = [word for group in groups for word in group]
+    if len(groups) < 2 or len(set(every) & set(words)) < len(every):
         raise ValueError(
             f"{flag('events')} must list two or more different events of the column "
             f"{column.name!r}, which holds {listed(names, 12)}; it lists {listed(given)}."
         )
-    return places
+    return [[words.index(word) for word in group] for group in groups]
 
 
 def order_by_name(names: list[str]) -> list[int] | None:

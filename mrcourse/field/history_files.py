@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mrcourse.field import columns, limits, values
+from mrcourse.field import columns, doubts, limits, values
 from mrcourse.field import occasions as matrices
 from mrcourse.field.bookkeeping import Ledger, Reading
 from mrcourse.field.captures import Captures
@@ -191,6 +191,7 @@ def histories_in(
         _remark_on_duplicates(ledger, used["tag"])
     dead = ledger.deaths(used)
     signed[dead] = -np.abs(signed[dead])
+    doubts.unused_columns(ledger, [*used.values(), *names], kept, dead=_any_in_row(signed < 0))
     ledger.use("histories that end in a loss on capture", _any_in_row(signed < 0))
     ledger.use("histories", kept)
 
@@ -215,6 +216,7 @@ def histories_in(
     whole = Histories.from_matrix(
         matrix, frame["count"], frame["lost"] if count.min() < 0 else None
     )
+    ledger.notes += doubts.in_histories(whole, names)
     described = {"occasions": ", ".join(names), "counts": ", ".join(counted), **used}
     reading = ledger.close(file, {k: v for k, v in described.items() if v}, [*names, *counted])
     return FieldHistories(

@@ -12,6 +12,7 @@ from mrcourse.field.grid import Grid
 from mrcourse.field.tables import Hint, Source, file_name, open_table
 
 _RECORD = re.compile(rb"^[ \t]*[01]{2,}[ \t]+-?\d[-+.\d \t]*;", re.MULTILINE)
+_RECORD_END = re.compile(rb"\b[01]{2,}[ \t]+-?\d[-+.\d \t]*;")
 _STATEMENT = re.compile(rb"^[ \t]*(proc|glabel)\b[^;\n]*;", re.IGNORECASE | re.MULTILINE)
 
 
@@ -77,7 +78,7 @@ def _without_comments(data: bytes) -> bytes:
     for part in commented:
         comment, closed, rest = part.partition(b"*/")
         parts.append(b"\n" * comment.count(b"\n") + b" " + rest)
-        if not closed and (part is commented[-1] or _RECORD.search(comment)):
+        if not closed and (part is commented[-1] or _RECORD_END.search(comment)):
             line = data[: data.find(b"/*" + part)].count(b"\n") + 1
             raise ValueError(f"The comment that opens on line {line} never closes with */.")
     return b"".join(parts)

@@ -15,12 +15,17 @@ LENGTH_TOLERANCE = 0.1
 SUSPICIOUS_REPEATS = 10
 NOTES = {
     "marked without a tag": "An untagged animal of the first event counts as marked (by a clip)",
-    "released without a tag": "An animal with no tag cannot be followed, so counts as not released",
+    "released without a tag": (
+        "An animal with no tag cannot be followed, so counts as not released. If these are the "
+        f"days of just two events, join them as A+B,C+D with {flag('events')}"
+    ),
     "tag from before the study": "An animal already tagged in the first event counts as marked",
     "recapture with a tag never released": "A recapture's tag was never released; check its number",
     "flag says new, tag says recapture": "The tag was released earlier, so it overrules the flag",
     "recorded dead, caught later": "An animal recorded as dead was caught later, so was released",
-    "word in place of a tag": "A word in the tag column was taken to mean no tag",
+    "word in place of a tag": (
+        "A word in the tag column was taken to mean no tag; for a recapture, write 'lost'"
+    ),
 }
 
 

@@ -75,11 +75,14 @@ def in_order(names: list[str], notes: list[str]) -> list[str]:
 def from_columns(ledger: Ledger, names: Sequence[str]) -> Mask:
     limits.at_most(len(names), limits.OCCASIONS, "occasions")
     matrix = np.empty((len(ledger.table), len(names)), dtype=bool, order="F")
-    blank = np.zeros(len(matrix), dtype=bool)
+    blank, has_zeros = np.zeros(len(matrix), dtype=bool), False
     for place, name in enumerate(names):
         matrix[:, place], missed = values.yes_or_no(ledger.table[name])
         blank |= ~(matrix[:, place] | missed)
-    ledger.remark("blank read as not caught", blank)
+        has_zeros = has_zeros or bool(missed.any())
+    # Where a miss is written as 0, a blank may mean that nobody knows.
+    note = "A blank, ? or NA among the 0s and 1s was read as not caught" if has_zeros else ""
+    ledger.remark("blank read as not caught", blank, note)
     return matrix
 
 

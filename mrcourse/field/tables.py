@@ -70,6 +70,8 @@ def open_table(
     data = read_bytes(source)
     if data.startswith(b"PK\x03\x04"):
         return _parse(_sheet_as_csv(data, hint, sheet, notes), [","], hint, notes)
+    if sheet is not None:
+        raise ValueError(f"{flag('sheet')} is for an xlsx workbook, and this file is plain text.")
     text = as_utf8(data, encoding, notes)
     table = None if other_format is None else other_format(text, notes)
     return _parse(text, DELIMITERS, hint, notes) if table is None else table
@@ -141,7 +143,8 @@ def _choose_sheet(book: Any, hint: Hint, sheet: str | None) -> str:
     if len(best) > 1:
         raise ValueError(
             f"The sheets {', '.join(map(repr, best))} could each hold the data. "
-            f"Choose one with {flag('sheet')}."
+            f"Choose one with {flag('sheet')}. If each holds one event, put their rows on one "
+            "sheet, with a column for the event."
         )
     return best[0]
 

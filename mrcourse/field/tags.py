@@ -16,6 +16,7 @@ NO_TAG = {*values.BLANKS, "no", "no tag", "not tagged", "untagged", "unmarked", 
 # The animal was caught before, but no number was read.
 UNREAD = {"recap", "recapture", "recaptured", "lost", "lost tag", "tag lost", "tag loss", "tl"}
 UNREAD |= {"shed", "scar", "tag scar", "unread", "not read", "unreadable", "illegible"}
+UNREAD |= {"shed tag", "tag shed", "tag not read"}
 BATCH_MARK = {"clip", "clipped", "fin clip", "marked", "mark"}
 # Numbers that stand for no tag when they recur within an event.
 FILLERS = {"0", "-1", "-9", "-99", "-999", "-9999", "999", "9999", "99999"}

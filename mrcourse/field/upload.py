@@ -1,6 +1,7 @@
 """A widget that analyzes an uploaded file."""
 
 import io
+import re
 import shlex
 from argparse import ArgumentParser
 from base64 import b64encode
@@ -17,12 +18,17 @@ from mrcourse.field.report import report_html
 __all__ = ["upload_analyzer"]
 
 _PROMPT = "Choose a CSV, TSV, xlsx or MARK file, and its analysis will appear here."
+# Past the limit Jupyter drops the upload, and the kernel never hears of it.
+_LIMIT = "Up to 10 MB. A larger file never arrives: give its path to <code>mr.analyze</code>."
+_EXAMPLE = 'Write them as in --section Reach --length "FL (mm)", with quotes round any spaces.'
+# A word processor or a tablet curls quotes, and makes a dash of two hyphens.
+_AS_TYPED = str.maketrans({"“": '"', "”": '"'})
 _STATIC = "Run this cell to get a button that uploads a file and analyzes it."
 
 
 class _OptionParser(ArgumentParser):
     def error(self, message: str) -> NoReturn:
-        raise ValueError(f"Check the options: {message}.")
+        raise ValueError(f"Check the options: {message}. {_EXAMPLE}")
 
 
 class UploadAnalyzer(widgets.VBox):
@@ -55,7 +61,7 @@ class UploadAnalyzer(widgets.VBox):
         # JupyterLab styles tables only within this class.
         self.outcome.add_class("jp-RenderedHTMLCommon")
         controls = widgets.HBox([self.upload, self.options], layout={"flex_flow": "row wrap"})
-        super().__init__([controls, self.outcome])
+        super().__init__([controls, widgets.HTML(_LIMIT), self.outcome])
         for control in (self.upload, self.options):
             control.observe(self._update, names="value")
 
@@ -68,13 +74,19 @@ class UploadAnalyzer(widgets.VBox):
             shown = _download_link(self.analysis) + self.analysis._repr_html_()
         except Exception as error:  # JupyterLab would hide it
             self.analysis, self.error = None, str(error)
-            shown = f'<p role="alert" style="color:#b00020">{escape(self.error)}</p>'
+            message = escape(f"{self.upload.value[-1]['name']}: {self.error}")
+            shown = f'<p role="alert" style="color:#b00020">{message}</p>'
         self.outcome.value = f'<div style="line-height:1.5">{shown}</div>'
 
     def _analyze(self, file: Any) -> Any:
         parser = _OptionParser(add_help=False)
         command.add_analysis_options(parser)
-        arguments = parser.parse_args(shlex.split(self.options.value))
+        typed = re.sub(r"(?<!\S)[–—](?=[a-z])", "--", self.options.value.translate(_AS_TYPED))
+        try:
+            words = shlex.split(typed)
+        except ValueError:
+            parser.error("a quote is not closed")
+        arguments = parser.parse_args(words)
         stream: Any = io.BytesIO(file["content"])
         stream.name = file["name"]
         return analyze(stream, **command.analysis_options(arguments))

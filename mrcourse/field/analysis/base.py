@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from mrcourse.diagnostics.hypothesis import HypothesisTest
-from mrcourse.estimate import Estimate
+from mrcourse.estimate import Estimate, Interval
 from mrcourse.field.bookkeeping import Reading
 from mrcourse.result import Explanation, Result, show_number
 
@@ -118,6 +118,8 @@ class Analysis(Result):
         if target.suffix.lower() not in (".html", ".htm"):
             # This also keeps a slip of the hand from writing over the data.
             raise ValueError(f"A report's name must end in .html, and {target.name!r} does not.")
+        if not target.parent.is_dir():
+            raise ValueError(f"There is no folder {target.parent} to hold the report.")
         target.write_bytes(report_html(self))
         return target
 
@@ -171,6 +173,21 @@ def estimate_lines(estimate: Estimate, level: float, method: str) -> list[tuple[
         ("SE", show_number(estimate.se) + precision),
         (f"{100 * level:g}% interval", estimate.ci(level, method).describe()),
     ]
+
+
+def lower_limit_lines(limits: Interval, level: float) -> list[tuple[str, Any]]:
+    """In place of an estimate that, with no recaptures, reflects only the sizes of the samples."""
+    return [
+        ("Abundance", "No estimate, because no animal was recaptured"),
+        (f"Lower {100 * level:g}% limit", f"{limits.low:,.0f}"),
+    ]
+
+
+def lower_limit_sentence(limits: Interval, level: float) -> str:
+    return (
+        "With no recaptures there was no estimate. The "
+        f"{100 * level:g}% {limits.method} interval had a lower limit of {limits.low:,.0f}."
+    )
 
 
 def estimate_data(estimate: Estimate, level: float, method: str = "auto") -> dict[str, Any]:

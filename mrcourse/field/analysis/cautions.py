@@ -1,12 +1,14 @@
 """What the tests leave open: signs of trouble in the data, and assumptions beyond their reach."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from mrcourse.field.analysis.stratification import Stratification
 from mrcourse.field.analysis.study import Study
 from mrcourse.field.bookkeeping import Reading
+from mrcourse.field.cells import flag
 
 # Growth of this share of the median length is enough to carry animals across a break.
 _MARKED_GROWTH = 0.02
@@ -85,6 +87,13 @@ def signs_of_trouble(path: Stratification, reading: Reading) -> Iterator[str]:
         yield "Animals that were not released in the first event are not part of the estimate."
 
 
+def for_this_reader(notes: Iterable[str]) -> Iterator[str]:
+    """The library's notes, less those that repeat another or speak of calls that nobody made."""
+    for note in notes:
+        if not re.search(r"^Composition by \w+: Abundance|holds no animals, and was left", note):
+            yield re.sub(" Prefer exact limits.*", "", note).replace(".pool()", flag("join"))
+
+
 def _odd_lengths(study: Study) -> Iterator[str]:
     lengths = np.concatenate([study.first.length, study.second.length])
     if np.isnan(lengths).all():
@@ -97,6 +106,8 @@ def _odd_lengths(study: Study) -> Iterator[str]:
             f"Check the lengths that are far from the median of {middle:g} ({odd.sum():,}, the "
             f"first on row {row}). They were used as they stand."
         )
+    if (longest := np.nanmax(lengths)) in (99, 999, 9999) and longest > 2 * middle:
+        yield f"A length of {longest:g} was used as it stands. If it means none, leave it blank."
     growth = study.second.growth.dropna()
     if len(growth) >= 10 and growth.median() > _MARKED_GROWTH * middle:
         yield (

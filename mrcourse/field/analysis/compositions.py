@@ -93,8 +93,9 @@ def _reason(strata: Sequence[Stratum], sources: Sequence[tuple[str, str]]) -> st
         f"from {_EVENTS[events]}{f' for {and_list(labels)}' if len(where) > 1 else ''}, {why}"
         for (events, why), labels in where.items()
     ]
-    weights = "; the strata are weighted by abundance" if len(strata) > 1 else ""
-    return f"Taken {'; '.join(parts)}{weights}."
+    if len(strata) == 1:
+        return f"Taken {parts[0]}."
+    return f"Within each stratum, taken {'; '.join(parts)}; the strata are weighted by abundance."
 
 
 def and_list(items: Sequence[str]) -> str:

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from mrcourse.views.figures import Chart
 
 _PLAUSIBLE_AIC = 4
+_REMOVAL_MODELS = ("Mb", "Mbh", "Mbh-pollock-otto")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -57,12 +58,21 @@ class ClosedAnalysis(Analysis):
         return estimate
 
     def summary(self) -> Panel:
-        lines = [
-            ("Counts", f"{self.models.seen:,.0f} animals on {len(self.samples)} occasions"),
-            ("Recommended", self.model),
-            *base.estimate_lines(self.recommended, self.level, "auto"),
-        ]
-        return Panel(f"Abundance from {self.reading.file}", lines, self.models._tables())
+        title = f"Abundance from {self.reading.file}"
+        counts = ("Counts", f"{self.models.seen:,.0f} animals on {len(self.samples)} occasions")
+        if self._lower_limit_only:
+            limit = base.lower_limit_lines(self.recommended.ci(self.level), self.level)
+            return Panel(title, [counts, *limit])
+        lines = [counts, ("Recommended", self.model)]
+        lines += base.estimate_lines(self.recommended, self.level, "auto")
+        if self.tests and self.tests.closure.rejected:
+            lines.append(("Warning", "The population may not be closed: see the cautions."))
+        return Panel(title, lines, self.models._tables())
+
+    @property
+    def _lower_limit_only(self) -> bool:
+        # A removal model, if the user asks for one, needs no recaptures.
+        return not self.samples.recaptured.any() and self.model not in _REMOVAL_MODELS
 
     def details(self) -> list[Result]:
         tests = [without_notes(self.tests)] if self.tests else []
@@ -74,7 +84,7 @@ class ClosedAnalysis(Analysis):
     def figures(self) -> list[Chart]:
         from mrcourse.views.closed_plots import plot_closed_models
 
-        return [plot_closed_models(self.models)]
+        return [] if self._lower_limit_only else [plot_closed_models(self.models)]
 
     def _methods(self) -> Iterator[str]:
         yield (
@@ -86,6 +96,11 @@ class ClosedAnalysis(Analysis):
                 "We fitted the models of Otis et al. (1978) and their later estimators, and tested "
                 f"for time, behaviour, heterogeneity and closure at α = {self.alpha:g}."
             )
+        if self.tests and self.tests.closure.rejected:
+            yield f"The test of closure rejected that assumption ({self.tests.closure.brief()})."
+        if self._lower_limit_only:
+            yield base.lower_limit_sentence(self.recommended.ci(self.level), self.level)
+            return
         yield f"We report the {self.model} estimate."
         yield base.estimate_sentence(self.recommended, self.level)
 
@@ -97,6 +112,7 @@ class ClosedAnalysis(Analysis):
             "occasions": len(self.samples),
             "seen": int(self.models.seen),
             "recommended": {"estimator": self.model, **chosen},
+            "lower_limit_only": self._lower_limit_only,
             "models": self.models.table,
             "samples": self.samples,
             "tests": {name: base.hypothesis_data(test) for name, test in tests.items()},
@@ -200,6 +216,7 @@ def analyze_closed(
         advised = "Schnabel"
         reason = "Without tags there are no histories, so only the Schnabel methods apply."
     if not samples.recaptured.any():
+        advised, reason = "Schnabel", "With no recaptures, Schnabel's method gives a lower limit."
         notes.append("No animal was recaptured, so the data set only a lower limit.")
     if model is not None:
         model = inputs.option("model", model, models.estimates)
@@ -263,9 +280,21 @@ def _doubts(models: Comparison, tests: ClosedTests, model: str) -> Iterator[str]
     if tests.closure.rejected:
         yield (
             f"The test of closure rejects ({tests.closure.brief()}), so animals may have come or "
-            f"gone, and no closed estimate is to be trusted. Try --open (in Python, open=True)."
+            "gone. If they could have, trust no closed estimate, and use --open (in Python, "
+            "open=True)."
         )
     limits = models[model].ci(models.level)
+    if model in _REMOVAL_MODELS and np.isfinite(models["Mt"].n):
+        yield (
+            f"{model} rests on the fall in the catch of new animals, so it needs equal effort and "
+            f"conditions on every occasion. If those varied, prefer Mt ({models['Mt'].n:,.0f})."
+        )
+    chao = models["Mh-chao"].n
+    if model == "Mh-jackknife" and (chao < limits.low or chao > limits.high):
+        yield (
+            f"Mh-chao allows for heterogeneity too, and its {chao:,.0f} is outside the recommended "
+            "interval. The choice of estimator is a greater doubt than the SE shows."
+        )
     rivals = models.table[models.table.delta_aic < _PLAUSIBLE_AIC]
     apart = rivals.index[(rivals.n < limits.low) | (rivals.n > limits.high)]
     if len(apart) and not tests.heterogeneity.rejected:

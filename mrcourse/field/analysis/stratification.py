@@ -68,6 +68,7 @@ class Stratification:
     consistency: Consistency | None = None
 
     def __post_init__(self) -> None:
+        self._check_breaks()
         method = self._section_method()
         parts = [self.study]
         if method == "stratified" and self.sections:
@@ -102,6 +103,17 @@ class Stratification:
     def _decide(self, subject: str, study: Study, reason: str, option: str = "") -> None:
         where = f" ({study.label})" if study.label else ""
         self.decisions.append(Decision(subject + where, reason, option))
+
+    def _check_breaks(self) -> None:
+        if not self.choices.breaks or self.study.obstacle("length"):
+            return
+        samples = self.study.samples("length")
+        low, high = min(each.min() for each in samples), max(each.max() for each in samples)
+        if outside := [each for each in self.choices.breaks if not low < each <= high]:
+            raise ValueError(
+                f"{flag('breaks')} has {outside[0]:g}, which divides nothing: the lengths run "
+                f"from {low:g} to {high:g}. Give it in the file's units."
+            )
 
     def _section_method(self) -> str:
         study, chosen = self.study, self.choices.by_section

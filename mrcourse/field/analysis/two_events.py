@@ -11,7 +11,7 @@ import pandas as pd
 
 from mrcourse.closed.age_length import Composition
 from mrcourse.closed.darroch import DarrochEstimate
-from mrcourse.closed.two_event import ESTIMATORS
+from mrcourse.closed.two_event import ESTIMATORS, TwoEventEstimate
 from mrcourse.diagnostics.selectivity import Selectivity
 from mrcourse.estimate import Estimate, Interval
 from mrcourse.field.analysis import base, cautions
@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 
 _SELECTIVITY_TESTS = ("marked_vs_recaptured", "captured_vs_recaptured", "marked_vs_captured")
 _CONSISTENCY_TESTS = ("mixing", "first_event", "second_event")
+_FEW_RECAPTURES = 7
 _SOURCES = {"chapman": "Chapman (1951)", "bailey": "Bailey (1951)", "petersen": "Petersen"}
 
 
@@ -108,6 +109,10 @@ class TwoEventAnalysis(Analysis):
         counts = (
             f"{self.marked:,} marked, {self.captured:,} examined, {self.recaptured:,} recaptured"
         )
+        title = f"Abundance from {self.reading.file}"
+        if not self.recaptured:
+            limit = base.lower_limit_lines(self.interval, self.level)
+            return Panel(title, [("Counts", counts), *limit])
         lines = [
             ("Counts", counts),
             ("Recommended", self._name()),
@@ -118,7 +123,7 @@ class TwoEventAnalysis(Analysis):
             table = table.drop("recommended")
         gaps = ["", *(_gap(self.pooled.n, other) for other in table.n.iloc[1:])]
         table = table.round(0).assign(**{"pooled is": gaps})
-        return Panel(f"Abundance from {self.reading.file}", lines, [table] if any(gaps) else [])
+        return Panel(title, lines, [table] if any(gaps) else [])
 
     def details(self) -> list[Result]:
         path = self._path
@@ -152,6 +157,11 @@ class TwoEventAnalysis(Analysis):
 
     def explain(self) -> Explanation:
         parts = [self.recommended.explain()]
+        if not self.recaptured:
+            parts.append(Explanation("With no recaptures, that figure is not an estimate."))
+        elif tuple(self.interval) != tuple(self.recommended.ci()):
+            reported = f"{100 * self.level:g}% interval: {self.interval.describe()}"
+            parts.append(Explanation(f"This analysis reports the {reported}"))
         parts += [] if self.estimator == "pooled" else [self.pooled.explain()]
         parts += [each.explain() for each in list(self.composition.values())[:1]]
         return explanation(parts[0], parts[1:])
@@ -159,7 +169,7 @@ class TwoEventAnalysis(Analysis):
     def figures(self) -> list[Chart]:
         from mrcourse.field.analysis.figures import two_event_figures
 
-        return list(two_event_figures(self, self._path))
+        return list(two_event_figures(self, self._path)) if self.recaptured else []
 
     def _name(self) -> str:
         traits = [name for name in ("section", "sex", "length") if name in self._path.divided_by]
@@ -219,7 +229,10 @@ class TwoEventAnalysis(Analysis):
             )
         else:
             yield f"The estimator of {source} was applied to the whole study."
-        yield base.estimate_sentence(self.recommended, self.level, self.interval.method)
+        if self.recaptured:
+            yield base.estimate_sentence(self.recommended, self.level, self.interval.method)
+        else:
+            yield base.lower_limit_sentence(self.interval, self.level)
         if self.composition:
             weights = ", with strata weighted by their abundance" if len(path.strata) > 1 else ""
             yield f"Composition by {and_list(list(self.composition))} was estimated{weights}."
@@ -236,8 +249,9 @@ class TwoEventAnalysis(Analysis):
             "marked": self.marked,
             "captured": self.captured,
             "recaptured": self.recaptured,
-            "pooled": base.estimate_data(self.pooled, self.level),
+            "pooled": base.estimate_data(self.pooled, self.level, _usual_interval(self.pooled)),
             "recommended": {"estimator": self.estimator, **chosen},
+            "lower_limit_only": not self.recaptured,
             "breaks": self.breaks,
             "strata": self.strata,
             "comparison": self.comparison,
@@ -266,7 +280,7 @@ def analyze_two_events(
     path = Stratification(study, choices)
     recommended = path.total()
     interval = recommended.ci(level, choices.interval or _usual_interval(recommended))
-    found, composition_decisions = compositions(path.strata, choices)
+    found, composition_decisions = compositions(path.strata, choices) if recaptured else ({}, [])
     if path.kind == "darroch" and len(path.strata) == 1:
         formula = []
     elif choices.estimator == "chapman":
@@ -281,7 +295,7 @@ def analyze_two_events(
         *path.notes,
         *cautions.signs_of_trouble(path, captures.reading),
         *(f"{name}: {note}" for name, test in tests.items() if test for note in test.notes),
-        *(note.replace(".pool()", flag("join")) for note in recommended.notes),
+        *recommended.notes,
         *interval.notes,
         *(f"Composition by {name}: {note}" for name, each in found.items() for note in each.notes),
     ]
@@ -291,7 +305,7 @@ def analyze_two_events(
         assumptions=cautions.untested(path),
         alpha=alpha,
         level=level,
-        notes=tuple(dict.fromkeys(notes)),
+        notes=tuple(dict.fromkeys(cautions.for_this_reader(notes))),
         marked=marked,
         captured=captured,
         recaptured=recaptured,
@@ -313,6 +327,9 @@ def _gap(pooled: Any, other: float) -> str:
 def _usual_interval(estimate: Estimate) -> str:
     # A sum of strata is skewed by its weakest one, so symmetric limits would lie too low.
     summed = estimate.method.startswith("Stratified") and estimate.n > estimate.seen
+    # With a handful of recaptures, the usual limits stop far short on the high side.
+    if isinstance(estimate, TwoEventEstimate) and estimate.recaptured < _FEW_RECAPTURES:
+        return "hypergeometric"
     return "log-normal" if summed else "auto"
 
 
