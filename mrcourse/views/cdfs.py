@@ -66,7 +66,8 @@ def draw_cdfs(ax: Axes, samples: Sequence[Sample]) -> str:
         )
     ax.set(ylabel="Share at or below", ylim=(-0.02, 1.02), yticks=[0, 0.5, 1])
     # Curves that rise late leave the upper left empty. Matplotlib's own search would slow a slider.
-    corner = "upper left" if np.median(last.values) > low + 0.55 * (high - low) else "lower right"
-    for text in ax.legend(loc=corner, frameon=False, fontsize=9).get_texts():
+    late = np.median(last.values) > low + 0.55 * (high - low)
+    legend = ax.legend(loc="upper left" if late else "lower right", frameon=False, fontsize=9)
+    for text in legend.get_texts():
         text.set_parse_math(False)  # a dollar sign in a name would start a formula
     return " ".join(described)

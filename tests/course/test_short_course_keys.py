@@ -69,6 +69,18 @@ def scipy_chi_square(table, yates=False):
             "released in place of not recaptured",
         ),
         ("lab1.p1.all.df", 4, "groups for df"),
+        ("lab1.p1.large.chi2", scipy_chi_square([[9, 73, 61], [154, 219, 142]]), "wrong groups"),
+        (
+            "lab1.p6.early.chi2",
+            scipy_chi_square([[18, 17, 6], [364, 355, 306]]),
+            "rows counted from 1",
+        ),
+        (
+            "lab1.p7.power",
+            mr.chi_square_power([41 / 955, 77 / 1487], [955, 1487]),
+            "observed rates for supposed",
+        ),
+        ("lab3.p2.q5.moved", 24 / 1234, "released for recaptured"),
         ("lab1.p4.chi2", scipy_chi_square([[16, 86], [62, 579]], True), "Yates's correction"),
         ("lab1.p7.chi2", scipy_chi_square([[41, 914], [77, 1410]], True), "Yates's correction"),
         ("lab3.p1.q7.n", 683 * 587 / 149, "wrong estimator"),

@@ -16,6 +16,17 @@ from mrcourse.course.questions import Choice, Number, Question, Slip
 HARMED_SURVIVAL = 0.75
 _MISPRINTED_CHI_SQUARE = 3.87
 _EARLY_PERIODS = 3
+_WITHIN = "Give the whole table's .pool one list of the rows to keep. Rows count from 0."
+_BETWEEN = "Give the whole table's .pool a list of two lists of rows. Each inner list is added up."
+
+
+def _pooled(
+    prefix: str, what: str, counts: Column, hint: str, wrong: Mapping[tuple[str, str], Column]
+) -> Iterator[Question]:
+    """A test of some rows of a table that the student has already tested whole."""
+    statistic, *others = ask.chi_square_questions(prefix, what, counts, wrong)
+    yield replace(statistic, hint=hint)
+    yield from others
 
 
 def tolsona_length_groups(prefix: str, table: pd.DataFrame) -> Iterator[Question]:
@@ -24,16 +35,21 @@ def tolsona_length_groups(prefix: str, table: pd.DataFrame) -> Iterator[Question
     yield from ask.rate_questions(f"{prefix}.rate", "recapture rate", table)
     yield from ask.chi_square_questions(f"{prefix}.all", "the four length groups", counts)
     yield ask.verdict(f"{prefix}.differ", "the recapture rates differ", mr.chi_square(counts))
-    yield from ask.chi_square_questions(
+    yield from _pooled(
         f"{prefix}.large",
         "the three longest groups",
         counts[1:],
-        {("wrong groups", "That still includes the shortest group."): counts},
+        _WITHIN,
+        {
+            ("wrong groups", "That still includes the shortest group."): counts,
+            ("wrong groups", "That tests the three shortest groups."): counts[:3],
+        },
     )
-    yield from ask.chi_square_questions(
+    yield from _pooled(
         f"{prefix}.split",
         "the shortest group against the rest",
         ask.split_at(counts, 1),
+        _BETWEEN,
         {
             ("groups not pooled", "Add the three longest groups into one row first."): counts,
             ("wrong groups", "That leaves out the two longest groups."): counts[:2],
@@ -99,7 +115,8 @@ def problem4(load: Load) -> Iterator[Question]:
         "lab1.p4.differ",
         "the marked fractions differ",
         mr.chi_square(counts),
-        why="Bernard and Hansen (1992) concluded the opposite, from a misprinted statistic.",
+        why="For the real pike, Bernard and Hansen (1992) concluded the opposite, from a "
+        "misprinted statistic.",
     )
 
 
@@ -127,9 +144,10 @@ def problem6(load: Load) -> Iterator[Question]:
     early, late = counts[:_EARLY_PERIODS], counts[_EARLY_PERIODS:]
     both = ask.split_at(counts, _EARLY_PERIODS)
     every = {("wrong groups", "That tests all five periods, each as its own row."): counts}
-    yield from ask.chi_square_questions("lab1.p6.early", "the periods before July", early, every)
-    yield from ask.chi_square_questions("lab1.p6.late", "the two periods of July", late, every)
-    yield from ask.chi_square_questions("lab1.p6.split", "May and June against July", both, every)
+    from_one = {("rows counted from 1", "That leaves out May."): counts[1 : _EARLY_PERIODS + 1]}
+    yield from _pooled("lab1.p6.early", "the periods before July", early, _WITHIN, every | from_one)
+    yield from _pooled("lab1.p6.late", "the two periods of July", late, _WITHIN, every)
+    yield from _pooled("lab1.p6.split", "May and June against July", both, _BETWEEN, every)
     yield Number(
         "lab1.p6.strata",
         "the number of periods worth keeping apart",
@@ -163,6 +181,11 @@ def problem7(load: Load) -> Iterator[Question]:
         tolerance=0.02,
         slips=[
             Slip("miss rate for power", 1 - power, "That is the chance of missing the harm."),
+            Slip(
+                "observed rates for supposed",
+                float(mr.chi_square_power(mr.chi_square(counts).rates, counts.sum(axis=1))),
+                "That uses the deep rate that was found. Use the one that is supposed.",
+            ),
             Slip(
                 "deaths for survivors",
                 power_to_detect_harm(counts, 1 - HARMED_SURVIVAL),

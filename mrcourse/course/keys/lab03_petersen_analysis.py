@@ -165,7 +165,14 @@ def george_lake(load: Load) -> Iterator[Question]:
         "the fraction of recaptures that had changed beaches",
         1 - stayed,
         hint="Fish on the diagonal of the table stayed. Divide the others by all the recaptures.",
-        slips=[Slip("stayed for moved", stayed, "That is the fraction that stayed.")],
+        slips=[
+            Slip("stayed for moved", stayed, "That is the fraction that stayed."),
+            Slip(
+                "released for recaptured",
+                (moves.sum() - np.trace(moves)) / lengths.marked.size,
+                "That divides by all the fish released. Only the recaptures show where they went.",
+            ),
+        ],
     )
     yield from ask.marked_against_recaptured("lab3.p2.q6.ks.mr", lengths)
     yield from ask.marked_against_captured("lab3.p2.q6.ks.mc", lengths)
@@ -179,7 +186,7 @@ def george_lake(load: Load) -> Iterator[Question]:
             f"lab3.p2.q6.case{scheme}",
             f"the case under the scheme of {scheme}",
             result.case,
-            hint=f'Call mr.size_selectivity(marked, captured, recaptured, scheme="{scheme}").',
+            hint=f'Give mr.size_selectivity the three lists of pike lengths and scheme="{scheme}".',
             options=("I", "II", "III", "IV"),
             why=result.finding,
         )
