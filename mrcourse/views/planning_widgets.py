@@ -21,7 +21,7 @@ def planner(
 ) -> SliderFigure:
     """Sliders that set a design against Robson and Regier's sample-size contours.
 
-    The arguments are where the sliders start. Click a slider's number to type one in.
+    The sliders start at the arguments, and move through round numbers.
     """
     planning.chance_of_accuracy(abundance, marked, captured, accuracy)  # refuses bad input
     level = inputs.fraction("level", level)
@@ -45,10 +45,8 @@ def planner(
     (yours,) = ax.plot([], [], color=COLOURS[0], linestyle="-", linewidth=3)
     (point,) = ax.plot([], [], "o", color="black", markersize=9)
 
-    def update(
-        abundance: float, marked: float, captured: float, accuracy: float, level: float
-    ) -> str:
-        n, m, c = round(abundance), round(marked), round(captured)
+    def update(abundance: int, marked: int, captured: int, accuracy: float, level: float) -> str:
+        n, m, c = abundance, marked, captured
         constant = planning.robson_regier_constant(accuracy, level)
         for size, line in [*others.items(), (n, yours)]:
             line.set_data(*_contour(size, constant))
@@ -101,7 +99,10 @@ def fishwheel_explorer(
     accuracy = inputs.fraction("accuracy", accuracy)
     catch = float(inputs.positive("catch_per_wheel", catch_per_wheel, ndim=0))
     planning.expected_precision(abundance, wheels * catch, examined, level)  # refuses bad input
-    fleet = np.arange(1, min(max(20, 2 * wheels), int(abundance // catch)) + 1)
+    # Three times the wheels that the objective takes leaves room to try a stricter one.
+    marks = planning.sample_size(abundance, accuracy, level, captured=examined)
+    largest = max(20, 2 * wheels, 3 * ceil(marks / catch))
+    fleet = np.arange(1, min(largest, int(abundance // catch)) + 1)
 
     def precision(examined: int) -> np.ndarray:
         design = planning.expected_precision(abundance, fleet * catch, examined, level)
@@ -160,15 +161,17 @@ def _fraction_slider(label: str, value: float, low: float, high: float) -> widge
 
 
 def _log_slider(label: str, value: float, low: int, high: int) -> widgets.Widget:
-    """Runs from 10**low to 10**high, and looks like the other sliders."""
+    """Runs from 10**low to 10**high in round numbers, with a stop at ``value`` too.
+
+    A browser moves a FloatLogSlider to its nearest step, so that 2,000 becomes 1,995.
+    """
+    tenths = [*range(10, 30), *range(30, 60, 2), *range(60, 101, 5)]
+    stops = {step * 10**power // 10 for power in range(low, high) for step in tenths}
     model = slider(label, 0, 0, 1, 1)
-    return widgets.FloatLogSlider(
+    return widgets.SelectionSlider(
         description=label,
-        value=value,
-        min=low,
-        max=high,
-        step=0.02,
-        readout_format=",.0f",
+        options=[(f"{stop:,}", stop) for stop in sorted({*stops, round(value)})],
+        value=round(value),
         style=model.style,
         layout=model.layout,
     )

@@ -13,7 +13,7 @@ def test_both_constants_are_accepted_and_explained(question, tabled, exact):
     for answer in (tabled, exact):
         reply = mr.check(question, answer)
         assert reply.passed and f"gives {tabled}" in reply.message and "45.80" in reply.message
-    assert not mr.check(question, exact + 2).passed
+    assert not mr.check(question, exact + 3).passed
     assert not mr.check(question, tabled - 3).passed
 
 
@@ -28,6 +28,29 @@ def test_the_published_rounding_is_accepted(part, printed):
 def test_rounding_down_is_recognised_as_a_slip():
     assert mr.check("lab2.p1.c", 627).slip == "rounded down"
     assert mr.check("lab2.p1.c", 627.5).passed
+
+
+def test_working_from_an_x_of_three_figures_is_accepted():
+    assert mr.check("lab2.p1.x", 0.144).passed
+    assert mr.check("lab2.p1.c", 630).passed  # 5,000 × 0.144 / 1.144, rounded up
+    assert mr.check("lab2.p1.c", 615).slip == "X rounded too far"  # from 0.14
+
+
+@pytest.mark.parametrize(
+    ("question", "answer", "slip"),
+    [
+        ("p1.x", 45.5 * 4700 / 4999 * 300, "brackets left out"),
+        ("p1.equal", 874, "both samples"),
+        ("p1.equal", 46, "square root left out"),
+        ("p2.q4.wheels", 5.88, "not rounded"),
+        ("p2.q4.wheels", 2, "new wheels only"),
+        ("p2.q4.wheels", 9, "wrong confidence level"),
+        ("p2.q6.w8.d", mr.expected_precision(13000, 8, 900, 0.9), "wheels for fish"),
+        ("p2.q7.examined", mr.sample_size(13000, 0.15, marked=600), "wrong confidence level"),
+    ],
+)
+def test_likely_slips_are_named(question, answer, slip):
+    assert mr.check(f"lab2.{question}", answer).slip == slip
 
 
 def test_the_default_level_is_recognised_as_a_slip():

@@ -2,6 +2,7 @@ import runpy
 
 import numpy as np
 import pandas as pd
+import pytest
 
 import mrcourse as mr
 from mrcourse.course import content
@@ -45,6 +46,33 @@ def test_likely_slips_are_named():
     assert mr.check("kisaralik.move.short", 78).slip == "limit included"
     assert mr.check("kisaralik.t2.chi2", 8.79).slip == "the other event's test"
     assert mr.check("kisaralik.t3.p", 0.143).slip == "the other event's test"
+
+
+@pytest.mark.parametrize(
+    ("question", "answer", "slip"),
+    [
+        ("plan.equal", 1310, "both samples"),
+        ("t2.chi2", mr.chi_square([[3, 15, 3, 4, 4, 0], [36, 59, 23, 25, 28, 13]]), "released in"),
+        (
+            "t3.chi2",
+            mr.chi_square([[3, 15, 3, 4, 4, 0], [171, 152, 126, 60, 76, 28]]),
+            "the other c",
+        ),
+        ("move.mean", 1.287, "kilometres"),
+        ("move.short", 100 * 26 / 28, "signed movement"),
+        ("move.short", 21, "count for percentage"),
+        ("ci", (3959 - 651, 3959 + 651), "z left out"),
+        ("precision", 0.64, "whole width"),
+        ("length.large.se", 498.5, "number for SE"),
+    ],
+)
+def test_slips_of_hand_work_are_named(question, answer, slip):
+    assert mr.check(f"kisaralik.{question}", answer).slip.startswith(slip)
+
+
+def test_a_sample_size_from_the_tabled_constant_is_accepted():
+    x = 69.9 * (3959 - 642) / (3958 * 642)
+    assert mr.check("kisaralik.needed", np.ceil(3959 * x / (1 + x))).passed
 
 
 def test_two_reaches_add_up_to_the_sum_of_baileys_formulas():

@@ -57,18 +57,26 @@ def _constant_x(question_id: str, load: Load, plan: Any, known: float) -> Number
     at_95 = mr.robson_regier_constant(plan.accuracy, 0.95)
     equal = "That is X for equal samples. Here one sample's size is already fixed."
     root = "The square root belongs to the formula for equal samples only."
+    brackets = "Put brackets around the whole of the denominator."
+    either = "The tabled D gives a little less than the exact one; either serves."
     return Number(
         question_id,
         "the constant X",
         x,
         hint="X = D(N − K)/((N − 1)K), where K is the sample whose size is already fixed.",
-        also=[Also(sample_odds(plan.abundance, tabled, known), "That is with the tabled D.")],
+        also=[Also(sample_odds(plan.abundance, tabled, known), either)],
         slips=[
             Slip(
                 "wrong confidence level", sample_odds(plan.abundance, at_95, known), _DEFAULT_LEVEL
             ),
             Slip("formula for equal samples", sample_odds(plan.abundance, exact), equal),
             Slip("square root of X", sqrt(x), root),
+            *(
+                Slip(
+                    "brackets left out", sample_odds(plan.abundance, d, known) * known**2, brackets
+                )
+                for d in (exact, tabled)
+            ),
         ],
     )
 
@@ -84,7 +92,22 @@ def _sample(question_id: str, what: str, load: Load, plan: Any, known: float | N
         f"gives {size(constant=tabled):,}. The table's D is slightly small; either serves."
     )
     unrounded = [formula_sample(plan.abundance, d, known) for d in (exact, tabled)]
-    equal = "That is the size of two equal samples. Here one of them is already fixed."
+    odds = [sample_odds(plan.abundance, d, known) for d in (exact, tabled)]
+
+    def from_x(x: float, figures: int = 15) -> int:
+        x = float(f"{x:.{figures}g}")
+        return ceil(plan.abundance * x / (1 + x))
+
+    coarse = "That comes from an X of only two figures. Keep more of them."
+    if known:
+        equal = "That is the size of two equal samples. Here one of them is already fixed."
+        slips = [Slip("formula for equal samples", size(other=None), equal)]
+    else:
+        root = "For equal samples, X has a square root."
+        slips = [
+            Slip("both samples", 2 * size(), "That is both samples together. Give one."),
+            *(Slip("square root left out", from_x(x**2), root) for x in odds),
+        ]
     return Number(
         question_id,
         what,
@@ -94,12 +117,14 @@ def _sample(question_id: str, what: str, load: Load, plan: Any, known: float | N
         why=why,
         also=[
             Also(size(constant=tabled), why),
+            *(Also(from_x(x, 3), f"Rounding X moves it a little. {why}") for x in odds),
             *(Also(value, f"In practice, round a sample size up. {why}") for value in unrounded),
         ],
         slips=[
             Slip("wrong confidence level", size(level=0.95), _DEFAULT_LEVEL),
             *(Slip("rounded down", int(value), "Round a sample size up.") for value in unrounded),
-            *([Slip("formula for equal samples", size(other=None), equal)] if known else []),
+            *(Slip("X rounded too far", from_x(x, 2), coarse) for x in odds if known),
+            *slips,
         ],
     )
 
@@ -117,10 +142,13 @@ def _precision(plan: Any, wheels: int, part: str) -> Iterator[Question]:
     # The published answers round the recaptures for the wheels in hand, and scale that.
     scaled = round(design_with(plan, plan.wheels_owned).recaptured) * wheels / plan.wheels_owned
     whole = sorted({round(design.recaptured), scaled})
-    rounded = "That is with the expected recaptures rounded to whole fish."
+    rounded = "The expected recaptures may be rounded to whole fish, or not."
     ses = [(sqrt(short_variance(m, c, r, n)), rounded) for r in whole]
-    ses += [(sqrt(chapman_variance(m, c, design.recaptured)), "That is Chapman's full variance.")]
+    ses += [
+        (sqrt(chapman_variance(m, c, design.recaptured)), "Chapman's full variance serves too.")
+    ]
     old = mr.expected_precision(plan.last_abundance, m, c, plan.level)
+    unscaled = mr.expected_precision(n, wheels, c, plan.level)
     stale = "That uses last year's run. Plan for the run that is forecast."
     yield Number(
         f"{prefix}.r",
@@ -151,25 +179,33 @@ def _precision(plan: Any, wheels: int, part: str) -> Iterator[Question]:
             Slip("wrong confidence level", z_score(0.95) * design.cv, _DEFAULT_LEVEL),
             Slip("CV for relative precision", design.cv, "That is SE/N. Multiply it by z."),
             Slip("last year's run", old.relative_precision, stale),
+            Slip(
+                "wheels for fish", unscaled.relative_precision, "M is the fish that the wheels tag."
+            ),
         ],
     )
 
 
-def _wheels(question_id: str, plan: Any, accuracy: float) -> Number:
+def _wheels(question_id: str, plan: Any, accuracy: float, sliders: bool = False) -> Number:
+    """``sliders`` also accepts the smaller fleet that the fishwheel explorer asks for."""
     wheels = wheels_for(plan, accuracy)
     down = "That many wheels mark a little too few fish. Round up."
     fleet = np.arange(1, plan.abundance // plan.catch_per_wheel + 1)
     by_precision = fleet[design_with(plan, fleet).relative_precision <= accuracy][0]
     marks = mr.sample_size(plan.abundance, accuracy, plan.level, captured=plan.examined)
+    at_95 = mr.sample_size(plan.abundance, accuracy, 0.95, captured=plan.examined)
     return Number(
         question_id,
         f"the fishwheels needed to come within {accuracy:.0%}",
         wheels,
         exact=True,
         hint="Divide the fish that must be marked by one wheel's catch.",
-        also=[Also(by_precision, _BY_PRECISION.format(wheels))],
+        also=[Also(by_precision, _BY_PRECISION.format(wheels))] if sliders else [],
         slips=[
             Slip("rounded down", wheels - 1, down),
+            Slip("not rounded", marks / plan.catch_per_wheel, "Round up to whole wheels."),
+            Slip("wrong confidence level", ceil(at_95 / plan.catch_per_wheel), _DEFAULT_LEVEL),
+            Slip("new wheels only", wheels - plan.wheels_owned, "Count the wheels you own too."),
             Slip("fish for wheels", marks, "That is the fish to mark. How many wheels catch them?"),
         ],
     )
@@ -202,11 +238,11 @@ def problem2(load: Load) -> Iterator[Question]:
     for part, fleet in (("q6", (2, 4, 8)), ("q7", (6, 10))):
         for size in fleet:
             yield from _precision(plan, size, part)
-    yield _wheels("lab2.p2.q7.wheels", plan, plan.tighter_accuracy)
+    yield _wheels("lab2.p2.q7.wheels", plan, plan.tighter_accuracy, sliders=True)
 
-    def examined(fleet: int) -> int:
+    def examined(fleet: int, level: float = plan.level) -> int:
         marked = fleet * plan.catch_per_wheel
-        return mr.sample_size(plan.abundance, plan.tighter_accuracy, plan.level, marked=marked)
+        return mr.sample_size(plan.abundance, plan.tighter_accuracy, level, marked=marked)
 
     owned = "That is with last year's wheels. Use the number that you chose in question 4."
     samples = np.arange(1, plan.abundance + 1)
@@ -219,9 +255,12 @@ def problem2(load: Load) -> Iterator[Question]:
         "lab2.p2.q7.examined",
         "the fish to examine for the stricter objective",
         examined(wheels),
-        hint="Give mr.sample_size the stricter accuracy, and the fish that your wheels mark.",
+        hint="Give mr.sample_size the stricter accuracy. M is the wheels times the catch of each.",
         also=[Also(c, _BY_PRECISION.format(examined(wheels))) for c in (least, on_the_slider)],
-        slips=[Slip("last year's wheels", examined(plan.wheels_owned), owned)],
+        slips=[
+            Slip("last year's wheels", examined(plan.wheels_owned), owned),
+            Slip("wrong confidence level", examined(wheels, 0.95), _DEFAULT_LEVEL),
+        ],
     )
 
 
@@ -257,7 +296,7 @@ def problem4(load: Load) -> Iterator[Question]:
             model,
             options=MODELS,
             replies=_MODEL_NEEDS,
-            hint="Does any of the three alternative conditions hold? If none does, do marks move "
+            hint="Does any of the three OR conditions hold? If none does, do marks move "
             "between the sites? See the conditions in Lecture 2.",
         )
     yield Choice(

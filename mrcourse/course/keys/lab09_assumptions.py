@@ -9,7 +9,6 @@ import mrcourse as mr
 from mrcourse.course.datasets import Load
 from mrcourse.course.kisaralik import consistency_tables, kept_sections
 from mrcourse.course.questions import Choice, Number, Question, Slip
-from mrcourse.course.slips import chi_square_slips
 
 SHORT_MOVE = 500
 # For each of the report's tables: the other table, the event tested, and the columns.
@@ -48,18 +47,27 @@ def equal_chances(name: str, load: Load) -> Iterator[Question]:
     tables = consistency_tables(load)
     other, event, columns = _TABLES[name]
     test, other_test = mr.chi_square(tables[name]), mr.chi_square(tables[other])
+    yes, no = tables[name]["yes"], tables[name]["no"]
+    traced = tables[other]["yes"]
+    mistakes = {
+        "the other event's test": (other_test, "That tests the other event."),
+        "released in place of not recaptured": (
+            mr.chi_square([yes, yes + no]),
+            "One column holds the totals. Each trout belongs in one cell, so subtract.",
+        ),
+        "the other column of recaptures": (
+            mr.chi_square([traced, yes + no - traced]),
+            "recaptured goes by where a trout was found, tags_returned by where it was tagged.",
+        ),
+    }
     for part, field, what in (("chi2", "statistic", "chi-square"), ("p", "pvalue", "P value")):
-        swapped = getattr(other_test, field)
         yield Number(
             f"kisaralik.{name}.{part}",
             f"the {what} for equal chances of capture in the {event} event",
             getattr(test, field),
             field=field,
             hint=f"Give mr.chi_square a row a section, with columns for the {columns}.",
-            slips=[
-                Slip("the other event's test", swapped, "That tests the other event."),
-                *chi_square_slips(tables[name].T, field),
-            ],
+            slips=[Slip(slip, getattr(t, field), why) for slip, (t, why) in mistakes.items()],
         )
 
 
@@ -80,7 +88,7 @@ def pooling(load: Load) -> Iterator[Question]:
         "kisaralik.pool",
         "whether sections B to G may be pooled",
         not all(test.rejected for test in tests),
-        hint="How many of the three alternative conditions must hold?",
+        hint="How many of the three OR conditions must hold?",
     )
 
 
@@ -100,7 +108,9 @@ def growth(load: Load) -> Iterator[Question]:
         field="se",
         hint="The standard deviation, over the square root of the number of fish.",
         slips=[
-            Slip("SD for SE", growth.std(), "That is the SD of single fish, not of their mean.")
+            Slip("SD for SE", growth.std(), "That is the SD of single fish, not of their mean."),
+            Slip("n for n − 1", growth.sem(ddof=0), "That SD divides by n. Use growth.std()."),
+            Slip("no square root", growth.std() / len(growth), "That divides by n, not by √n."),
         ],
     )
 
@@ -114,16 +124,24 @@ def movement(load: Load) -> Iterator[Question]:
         "the mean distance moved, in m",
         moved.abs().mean(),
         hint="A distance has no sign.",
-        slips=[Slip("signed movement", moved.mean(), signed)],
+        slips=[
+            Slip("signed movement", moved.mean(), signed),
+            Slip("kilometres", moved.abs().mean() / 1000, "That is in kilometres."),
+        ],
     )
     inclusive = 100 * (moved.abs() <= SHORT_MOVE).mean()
+    downstream = "That counts every downstream move as short. Drop the signs first."
     edge = f"That counts a fish that moved exactly {SHORT_MOVE} m, as the report seems to."
     yield Number(
         "kisaralik.move.short",
         f"the percentage that moved less than {SHORT_MOVE} m",
         100 * (moved.abs() < SHORT_MOVE).mean(),
-        hint="The mean of a column of True and False is the fraction that is True.",
-        slips=[Slip("limit included", value, edge) for value in (inclusive, int(inclusive))],
+        hint="Count the trout whose distance is under the limit, as a share of them all.",
+        slips=[
+            *(Slip("limit included", value, edge) for value in (inclusive, int(inclusive))),
+            Slip("signed movement", 100 * (moved < SHORT_MOVE).mean(), downstream),
+            Slip("count for percentage", (moved.abs() < SHORT_MOVE).sum(), "That is the count."),
+        ],
     )
     for name, count, reported in (("up", (moved > 0).sum(), 16), ("down", (moved < 0).sum(), 12)):
         yield Number(

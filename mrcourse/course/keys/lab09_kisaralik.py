@@ -5,6 +5,7 @@ from math import ceil
 
 import mrcourse as mr
 from mrcourse.course.datasets import Load
+from mrcourse.course.keys.lab02_planning import constants
 from mrcourse.course.kisaralik import (
     COUNTS,
     SECTION_A_RATES,
@@ -17,6 +18,18 @@ from mrcourse.course.kisaralik import (
 from mrcourse.course.questions import Also, Choice, Number, Question, Slip
 from mrcourse.course.slips import other_estimators
 from mrcourse.estimate import z_score
+from mrcourse.planning import formula_sample
+
+
+def _by_hand(load: Load, abundance: float, marked: float | None = None) -> list[Also]:
+    """A sample size from the tabled D, or before it is rounded up."""
+    exact, tabled = (
+        formula_sample(abundance, d, marked) for d in constants(load, background(load))
+    )
+    return [
+        Also(ceil(tabled), "The tabled D gives a little more than the exact one; either serves."),
+        *(Also(size, "In practice, round a sample size up.") for size in (exact, tabled)),
+    ]
 
 
 def plan(load: Load) -> Iterator[Question]:
@@ -28,7 +41,11 @@ def plan(load: Load) -> Iterator[Question]:
         "the size of each of two equal samples",
         mr.sample_size(*objective),
         hint="Use mr.sample_size, with the 1997 estimate as the guess (Lecture 2).",
-        slips=[Slip("wrong confidence level", mr.sample_size(*objective[:2], 0.9), loose)],
+        also=_by_hand(load, study.abundance_1997),
+        slips=[
+            Slip("wrong confidence level", mr.sample_size(*objective[:2], 0.9), loose),
+            Slip("both samples", 2 * mr.sample_size(*objective), "That is both events together."),
+        ],
     )
     lengths = (z_score(study.level) * 0.5 / study.composition_accuracy) ** 2
     yield Number(
@@ -52,6 +69,7 @@ def plan(load: Load) -> Iterator[Question]:
         "the number of fish to examine in August",
         mr.sample_size(*objective, marked=marked),
         hint="Add up the fish marked in all seven sections, and give that as marked=.",
+        also=_by_hand(load, study.abundance_1997, marked),
         slips=[Slip("section A left out", dropped, "In July, section A was still in the study.")],
     )
 
@@ -93,8 +111,15 @@ def abundance(load: Load) -> Iterator[Question]:
         "the symmetric 95% interval",
         estimate.ci(method="wald"),
         field="interval",
-        hint="The ci method takes the name of an interval (Lecture 2).",
-        slips=[Slip("another interval", estimate.ci(), seber)],
+        hint='N ± 1.96 SE, which .ci(method="wald") gives (Lecture 2).',
+        slips=[
+            Slip("another interval", estimate.ci(), seber),
+            Slip(
+                "z left out",
+                [estimate.n - estimate.se, estimate.n + estimate.se],
+                "That is N ± SE.",
+            ),
+        ],
     )
     precision = z_score(study.level) * estimate.cv
     yield Number(
@@ -102,7 +127,10 @@ def abundance(load: Load) -> Iterator[Question]:
         "the relative precision achieved",
         precision,
         hint="Half the width of the symmetric interval, over the estimate.",
-        slips=[Slip("CV for relative precision", estimate.cv, "That is SE/N. Multiply it by z.")],
+        slips=[
+            Slip("CV for relative precision", estimate.cv, "That is SE/N. Multiply it by z."),
+            Slip("whole width", 2 * precision, "That is the whole width of the interval."),
+        ],
     )
     yield Choice(
         "kisaralik.met",
@@ -116,6 +144,7 @@ def abundance(load: Load) -> Iterator[Question]:
         "the number that should have been examined in sections B to G",
         mr.sample_size(estimate.n, study.accuracy, study.level, marked=m),
         hint="Plan again, with your estimate as the abundance and the marks in B to G.",
+        also=_by_hand(load, estimate.n, m),
         slips=[Slip("the old guess", by_the_old_guess, "That is for the 1997 abundance.")],
     )
     reaches = kept_sections(load).groupby(lambda section: section > "C").sum()
@@ -150,7 +179,7 @@ def lengths(load: Load) -> Iterator[Question]:
         "the fraction in each length group (synthetic lengths)",
         result.fraction,
         field="fraction",
-        hint="mr.length_groups counts the fish, and mr.composition takes those counts.",
+        hint="Follow the example above, and change its lengths and its top=.",
         slips=[
             Slip("one event only", length_composition(sample).fraction, one_event)
             for _, sample in fish.groupby("event")["length"]
@@ -165,7 +194,7 @@ def lengths(load: Load) -> Iterator[Question]:
         hint="Multiply the largest of .fraction_se by z.",
         slips=[Slip("SE for margin", widest, "That is the SE. Multiply it by z.")],
     )
-    exact = "That treats the abundance as known. Goodman's variance adds its uncertainty."
+    exact = "That treats the abundance as known. It is an estimate too, with its own SE."
     yield Number(
         "kisaralik.length.large.se",
         "the SE of the number of trout of 475 mm and more",
@@ -173,7 +202,11 @@ def lengths(load: Load) -> Iterator[Question]:
         field="se",
         tolerance=0.005,
         hint="Give mr.composition your estimate as abundance=, and read the last group.",
-        slips=[Slip("abundance taken as exact", result.fraction_se[-1] * result.n.sum(), exact)],
+        slips=[
+            Slip("abundance taken as exact", result.fraction_se[-1] * result.n.sum(), exact),
+            Slip("number for SE", result.n[-1], "That is the number of trout, not its SE."),
+            Slip("SE of the share", result.fraction_se[-1], "That is the SE of their share."),
+        ],
     )
 
 

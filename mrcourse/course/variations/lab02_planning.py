@@ -35,7 +35,7 @@ def _draw_taku(random: np.random.RandomState, load: Load) -> dict[str, pd.DataFr
     accuracy, level = plan.loc[0, "accuracy"], plan.loc[0, "level"]
     marks = mr.sample_size(abundance, accuracy, level, captured=examined)
     # A catch at which an even number of wheels only just marks enough fish.
-    catch = -(-marks // (2 * random.randint(3, 5)))
+    catch = -(-marks // (2 * random.randint(3, 7)))
     plan = plan.assign(
         last_abundance=abundance // 2 + random.randint(-60, 61),
         last_marked=plan["wheels_owned"] * catch // 2 + random.randint(-4, 5),
@@ -50,13 +50,12 @@ def _draw_taku(random: np.random.RandomState, load: Load) -> dict[str, pd.DataFr
 def _taku_lesson(load: Load) -> dict[str, object]:
     plan = plan_in(load, "taku-chinook-plan")
     exact, tabled = (wheels_for(plan, plan.accuracy, d) for d in constants(load, plan))
-    fleets = np.array([plan.wheels_owned, exact - 1, exact, 10])
-    in_hand, one_fewer, chosen, ten = design_with(plan, fleets).relative_precision
+    fleets = np.array([plan.wheels_owned, exact, 10])
+    in_hand, chosen, ten = design_with(plan, fleets).relative_precision
     return {
         "both constants give the same wheels": exact == tabled,
         "the wheels split evenly between the banks": exact % 2 == 0,
         "the wheels in hand miss the objective": in_hand > plan.accuracy + 0.01,
-        "so does one wheel fewer than chosen": one_fewer > plan.accuracy,
         "the wheels chosen meet it": chosen < plan.accuracy,
         "ten wheels miss the stricter objective": ten > plan.tighter_accuracy + 0.01,
         "that needs over twice the wheels": wheels_for(plan, plan.tighter_accuracy) > 2 * exact,
