@@ -129,16 +129,15 @@ class Table:
         codes, spellings = factorize(self._cells(place, rows))
         return np.array(_cleaned(spellings), dtype=object)[codes].tolist()
 
-    def _cells(self, place: int, rows: Indices) -> Cells:
-        return self._grid.columns[place][
-            rows if isinstance(self._kept, slice) else self._kept[rows]
-        ]
+    def _cells(self, place: int, rows: Indices | slice) -> Cells:
+        kept = rows if isinstance(self._kept, slice) else self._kept[rows]
+        return self._grid.columns[place][kept]
 
     def _rows_like(self, texts: Sequence[str]) -> Indices:
         """The positions of the rows that begin with these cells."""
         found = np.arange(len(self))
         for place, text in enumerate(texts):
-            cells = self._cells(place, found)
+            cells = self._cells(place, found if place else slice(None))
             if cells.dtype != object:
                 # The first byte rules out nearly every row, and the rest are read in full.
                 start = cells.view(np.uint8)[:: cells.itemsize]

@@ -7,6 +7,7 @@ from itertools import islice
 
 from mrcourse.field import limits
 from mrcourse.field.cells import flag
+from mrcourse.field.grid import count_lines
 
 # UTF-32 comes first, because its little-endian mark begins with UTF-16's.
 BYTE_ORDER_MARKS = {
@@ -37,7 +38,7 @@ def as_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
         raise ValueError("This is not a text file or a workbook. Save it as CSV or xlsx.")
     if b"\r" in data:
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    limits.at_most(data.count(b"\n") - 1, limits.ROWS, "rows")
+    limits.at_most(count_lines(data) - 1, limits.ROWS, "rows")
     return data
 
 

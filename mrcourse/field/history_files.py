@@ -166,9 +166,11 @@ def histories_in(
         if len(found) == 1 and len(names) < 2:
             used, names = {"history": found[0], **used}, []
     if "history" in used:
-        matrix = matrices.from_histories(ledger, table[used["history"]])
+        # Many rows share a spelling, so the work on whole histories is done once for each.
+        patterns = matrices.from_histories(ledger, table[used["history"]])
+        pattern_of = table[used["history"]].codes
     elif len(names) > 1:
-        matrix = matrices.from_columns(ledger, names)
+        patterns, pattern_of = matrices.from_columns(ledger, names), np.arange(len(table))
     else:
         raise ValueError(
             f"There are no capture histories among the columns {listed(table.names, 30)}. Name "
@@ -180,7 +182,8 @@ def histories_in(
         or [np.ones(len(table))]
     )
     ledger.set_aside("count of zero", ~_any_in_row(signed != 0))
-    ledger.set_aside("never caught", ~_any_in_row(matrix), "A history of zeros was set aside")
+    never_caught = ~_any_in_row(patterns)[pattern_of]
+    ledger.set_aside("never caught", never_caught, "A history of zeros was set aside")
     if not (kept := ledger.open).any():
         raise ValueError("No row of the file holds a capture.")
     records = ledger.covariates(used, kept)
@@ -191,8 +194,9 @@ def histories_in(
         _remark_on_duplicates(ledger, used["tag"])
     dead = ledger.deaths(used)
     signed[dead] = -np.abs(signed[dead])
-    doubts.unused_columns(ledger, [*used.values(), *names], kept, dead=_any_in_row(signed < 0))
-    ledger.use("histories that end in a loss on capture", _any_in_row(signed < 0))
+    lost = _any_in_row(signed < 0)
+    doubts.unused_columns(ledger, [*used.values(), *names], kept, dead=lost)
+    ledger.use("histories that end in a loss on capture", lost)
     ledger.use("histories", kept)
 
     place: Any = slice(None)
@@ -212,10 +216,11 @@ def histories_in(
     )
     if len(counted) > 1:
         frame["group"] = pd.Categorical.from_codes(group, list(counted))
-    matrix = matrix[place]
-    whole = Histories.from_matrix(
-        matrix, frame["count"], frame["lost"] if count.min() < 0 else None
-    )
+    pattern_of = pattern_of[place]
+    matrix = patterns.take(pattern_of, axis=0)
+    totals = np.bincount(pattern_of, frame["count"], len(patterns))
+    losses = np.bincount(pattern_of, frame["lost"], len(patterns)) if lost.any() else None
+    whole = Histories.from_matrix(patterns, totals, losses)
     ledger.notes += doubts.in_histories(whole, names)
     described = {"occasions": ", ".join(names), "counts": ", ".join(counted), **used}
     reading = ledger.close(file, {k: v for k, v in described.items() if v}, [*names, *counted])

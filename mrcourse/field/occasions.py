@@ -87,6 +87,7 @@ def from_columns(ledger: Ledger, names: Sequence[str]) -> Mask:
 
 
 def from_histories(ledger: Ledger, column: Column) -> Mask:
+    """The history that each of the column's distinct spellings stands for."""
     texts = column.spellings
     if re.search("[^01]", "".join(texts)):
         texts = [re.sub(r"^'|\s", "", text if values.word(text) else "") for text in texts]
@@ -97,16 +98,16 @@ def from_histories(ledger: Ledger, column: Column) -> Mask:
     sizes = np.array([len(text) for text in texts])
     limits.at_most(sizes.max(), limits.OCCASIONS, "occasions")
     limits.at_most(sizes.max() * len(column.codes), 2 * limits.CELLS, "rows times occasions")
-    size = sizes[column.codes]
+    size = sizes.astype(np.int16)[column.codes]
     ledger.set_aside("no history", size == 0, "A row without a history was set aside")
     if any(text.startswith("0") and len(text) > 1 for text in texts):
-        usual = np.bincount(size[size > 0]).argmax()
+        usual = np.bincount(sizes, np.bincount(column.codes) * (sizes > 0)).argmax()
         column.refuse((size != usual) & (size > 0), f"the other histories have {usual} occasions.")
     else:
         note = f"Histories saved as numbers got their leading zeros back, to {sizes.max()} digits"
         ledger.remark("leading zeros restored", (size < sizes.max()) & (size > 0), note)
     digits = np.frombuffer("".join(text.zfill(sizes.max()) for text in texts).encode(), np.uint8)
-    return (digits == ord("1")).reshape(len(texts), -1).take(column.codes, axis=0)
+    return (digits == ord("1")).reshape(len(texts), -1)
 
 
 def _series(name: str) -> str:

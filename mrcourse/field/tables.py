@@ -20,7 +20,7 @@ from mrcourse import inputs
 from mrcourse.field import limits
 from mrcourse.field.cells import Table, clean, flag, listed, name_key
 from mrcourse.field.decoding import as_utf8
-from mrcourse.field.grid import Grid
+from mrcourse.field.grid import Grid, count_lines
 
 Source: TypeAlias = str | PathLike[str] | BinaryIO | pd.DataFrame
 Hint: TypeAlias = Callable[[str], bool]
@@ -94,6 +94,8 @@ def read_bytes(source: str | PathLike[str] | BinaryIO) -> bytes:
             others = [other.name for other in path.parent.glob("*.*")]
             raise FileNotFoundError(f"There is no file {path}.{inputs.nearest(path.name, others)}")
         limits.at_most(path.stat().st_size, limits.BYTES, "bytes")
+        if path.is_file():  # a pipe's size is not known beforehand
+            return path.read_bytes()
         with path.open("rb") as stream:
             return read_bytes(stream)
     if not hasattr(source, "read"):
@@ -235,7 +237,7 @@ def _parse(data: bytes, delimiters: Sequence[str], hint: Hint, notes: list[str])
     widest = max(line.count(delimiter) for line in lines) + 1 if delimiter != " " else 0
     width = max(len(names) + 1, *map(len, rows), min(widest, 2 * len(names) + 20))
     limits.at_most(len(names), limits.COLUMNS, "columns")
-    limits.at_most(data.count(b"\n") * len(names), limits.CELLS, "cells")
+    limits.at_most(count_lines(data) * len(names), limits.CELLS, "cells")
     grid = Grid(data[skipped:], delimiter, width, first_row=blank_start + header + 2)
     table = Table(grid, names, delimiter, notes)
     if titles := [blank_start + place + 1 for place in range(header) if rows[place]]:
