@@ -59,9 +59,15 @@ def read(name: str, folder: Path | None = None) -> pd.DataFrame:
         )
     entry = catalog()[name]
     path = content.DATA / f"{name}.csv"
-    if folder is not None and (folder / path.name).is_file():
-        path = folder / path.name
+    text = dict.fromkeys(["history", *entry.get("text", [])], str)
+    if folder is None or not (folder / path.name).is_file():
+        table = pd.read_csv(path, dtype=text)
+    else:
+        table = pd.read_csv(folder / path.name, dtype=text)
+        if entry["status"] != "synthetic":
+            # Code written for the course's table must work here too, and a column of text would
+            # break its sums. So the label moves from the column to the table's corner.
+            table = table.drop(columns="data", errors="ignore").rename_axis(columns="synthetic")
         entry = {**entry, "status": "synthetic", "note": "Personal numbers for one student."}
-    table = pd.read_csv(path, dtype=dict.fromkeys(["history", *entry.get("text", [])], str))
     table.attrs = {"name": name, **entry}
     return table

@@ -79,6 +79,8 @@ class Number:
             return Verdict("blank")
         given = read_numbers(answer, self.field)
         key = np.asarray(self.value, dtype=float)
+        if given is not None and given.ndim > key.ndim:
+            given = given.squeeze()  # a table of one row gives a batch of one
         if given is None or given.size != key.size or (given.ndim > 1 and given.shape != key.shape):
             return Verdict("wrong", f"This needs {_shape_in_words(key)}.", "wrong kind of answer")
         given = given.reshape(key.shape)
@@ -147,14 +149,19 @@ class Choice:
     def judge(self, answer: Any) -> Verdict:
         if is_blank(answer):
             return Verdict("blank")
-        word = read_word(answer, self.field)
-        chosen = next((option for option in self.options if option.lower() == word), None)
+        chosen = self._option_meant(read_word(answer, self.field))
         if chosen is None:
             listed = ", ".join(f'"{option}"' for option in self.options)
             return Verdict("wrong", f"Answer with one of {listed}.", "wrong kind of answer")
-        if word == read_word(self.value, self.field):
+        if chosen.lower() == read_word(self.value, self.field):
             return Verdict("correct", self.why)
         return Verdict("wrong", self.replies.get(chosen, ""), f'chose "{chosen}"')
+
+    def _option_meant(self, word: str) -> str | None:
+        """The option named, or the only one with this word in it, as "low" is in "too low"."""
+        named = [option for option in self.options if word == option.lower()]
+        found = named or [option for option in self.options if word in option.lower().split()]
+        return found[0] if len(found) == 1 else None
 
 
 Question: TypeAlias = Number | Choice

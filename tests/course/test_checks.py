@@ -51,3 +51,15 @@ def test_no_hint_or_advice_gives_its_answer_away():
             words = " ".join([question.what, question.hint, *(s.advice for s in question.slips)])
             if 50 < question.value < 1e9:
                 assert f" {question.value:.0f}" not in words.replace(",", ""), question.id
+
+
+def test_a_word_of_an_option_serves_if_it_is_in_no_other():
+    assert mr.check("lab4.p2.q2.bias", "high").passed
+    assert not mr.check("lab4.p2.q2.bias", "low").passed
+    assert "Answer with one of" in mr.check("lab4.p2.q2.bias", "too").message
+
+
+def test_an_interval_from_a_table_of_one_row_passes():
+    row = mr.load("climbing-cutworms")
+    estimate = mr.chapman(row.marked, row.captured, row.recaptured)
+    assert mr.check("problem2_2.interval", estimate.ci()).passed

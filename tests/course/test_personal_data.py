@@ -85,3 +85,10 @@ def test_the_solution_passes_on_personal_data(lab, handout, monkeypatch):
 def test_no_case_study_gets_personal_data():
     varying = set().union(*(recipe.data_sets for recipe in variations()))
     assert [lab.name for lab in choose_labs(["9-13"]) if lab.data_sets & varying] == []
+
+
+def test_a_personal_table_loads_with_the_courses_columns_and_says_synthetic(handout):
+    for path in handout.glob("*.csv"):
+        table = datasets.read(path.stem, handout)
+        assert list(table.columns) == list(datasets.read(path.stem).columns), path.stem
+        assert "synthetic" in table.head(1).to_string(), path.stem

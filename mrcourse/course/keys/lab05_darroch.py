@@ -38,6 +38,9 @@ class _Resampled(Number):
             return Verdict("correct", _BY_CHANCE)
         if self.field == "bias" and low <= -given.item() <= high:
             return Verdict("wrong", "The bias is the mean minus the estimate.", "bias reversed")
+        if self.field == "impossible" and low <= given.item() / 100 <= high:
+            advice = "That looks like a percentage. Give it as a fraction."
+            return Verdict("wrong", advice, "percentage for fraction")
         return verdict
 
 
@@ -196,6 +199,8 @@ def estimates(load: Load) -> Iterator[Question]:
     )
     yield from _bootstrap(darroch)
     tags_only = "That counts only the recaptures with tags. Here a fin clip is enough."
+    all_handled = mr.chapman(lake.handled, lake.captured, lake.recaptured)
+    handled = "Not every fish handled was released with a mark."
     hint = "Give mr.chapman the totals for the whole lake, with every fin-clipped recapture."
     for name, field, what in (
         ("chapman", "n", "Chapman's estimate for the whole lake"),
@@ -212,6 +217,7 @@ def estimates(load: Load) -> Iterator[Question]:
                 *other_estimators(*totals, field=field),
                 Slip("lost tags left out", getattr(darroch.pooled, field), tags_only),
                 Slip("wrong estimator", getattr(darroch, field), "That is Darroch's."),
+                Slip("handled for marked", getattr(all_handled, field), handled),
             ],
         )
     yield Number(
@@ -228,6 +234,11 @@ def estimates(load: Load) -> Iterator[Question]:
                 "lost tags counted as unmarked",
                 mr.chapman(lake.marked, lake.captured, recaptures.sum()).n,
                 "The fish that lost their tags must come out of C as well as R.",
+            ),
+            Slip(
+                "unmarked for examined",
+                mr.chapman(released.sum(), unmarked.sum(), recaptures.sum()).n,
+                "C is every fish examined, the recaptures too.",
             ),
         ],
     )
@@ -265,10 +276,11 @@ def _bootstrap(darroch: DarrochEstimate) -> Iterator[Question]:
         "lab5.p1.q9.boot.bias",
         "the bootstrap's estimate of bias",
         bias,
-        hint="Take the estimate from the bootstrap mean.",
+        hint="Subtract Darroch's estimate from the bootstrap mean, or read .bias.",
         field="bias",
         plausible=(bias - margin, bias + margin),
         also=[Also(asked.bias, _BY_CHANCE)],
+        slips=[Slip("mean for bias", asked.mean, "That is the bootstrap mean itself.")],
     )
     expected = REPLICATES * boot.impossible
     most = expected + 4 * np.sqrt(expected) + 2

@@ -1,6 +1,6 @@
 """Lab 7: Krebs's (2016) problems on frequencies of capture."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import mrcourse as mr
@@ -30,14 +30,16 @@ _ESTIMATORS = {
     "mo": (
         "M0",
         "the M0",
-        "mr.null_model needs the animals seen, all captures, and the occasions.",
+        'Take "M0" from mr.frequency_models(frequencies, occasions). Mind the number of occasions.',
     ),
     "mh_jackknife": ("jackknife", "the jackknife", "Call mr.jackknife(frequencies, occasions)."),
 }
 _USUAL = ("chao", "chao_modified", "poisson", "geometric", "mo", "mh_jackknife")
 
 
-def _estimates(prefix: str, animals: str, fits: Any, keys: tuple[str, ...]) -> Iterator[Question]:
+def _estimates(
+    prefix: str, animals: str, fits: Any, keys: tuple[str, ...], by_hand: Sequence[Slip] = ()
+) -> Iterator[Question]:
     """Each estimate, with limits for Chao's. No reply gives a known total away."""
     for key in keys:
         row, label, hint = _ESTIMATORS[key]
@@ -52,7 +54,7 @@ def _estimates(prefix: str, animals: str, fits: Any, keys: tuple[str, ...]) -> I
         )
         if key == "chao":
             doubled = fit.seen + 2 * (fit.n - fit.seen)
-            slips.append(Slip("the 2 left out", doubled, "The denominator is twice f₂."))
+            slips += [Slip("the 2 left out", doubled, "The denominator is twice f₂."), *by_hand]
         yield Number(f"{prefix}.{key}", what, fit.n, hint=hint, slips=slips)
         if key.startswith("chao"):
             yield from shared.limit_questions(f"{prefix}.{key}", what, fit, f"{hint} Use .ci().")
@@ -82,7 +84,12 @@ def lizards(load: Load) -> Iterator[Question]:
         ],
         also=[Also(round(captures / fits.seen, 2), "")],
     )
-    yield from _estimates("problem2_6", "lizards", fits, _USUAL[:4])
+    shifted = Slip(
+        "rows counted from 1",
+        fits.seen + counts[1] ** 2 / (2 * counts[2]),
+        "That uses f₂ and f₃. Rows count from 0, so f₁ is in row 0.",
+    )
+    yield from _estimates("problem2_6", "lizards", fits, _USUAL[:4], [shifted])
     yield Choice(
         "problem2_6.fits",
         "which of the two distributions passes its test of fit for the lizards",

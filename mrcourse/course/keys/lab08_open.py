@@ -67,6 +67,11 @@ def welsh_voles(load: Load) -> Iterator[Question]:
                 tuple(fit.estimate(MARCH + 2).ci()),
                 f"Those are the next sample's. {_COUNTING}",
             ),
+            Slip(
+                "wrong sample",
+                tuple(fit.estimate(MARCH).ci()),
+                "Those are November's. .estimate takes the sample's own number, counted from 1.",
+            ),
         ],
     )
     winter, length = fit.survival[NOVEMBER], months[NOVEMBER]
@@ -90,7 +95,7 @@ def welsh_voles(load: Load) -> Iterator[Question]:
         "problem2_5.winter_recruits",
         "whether chance can explain the recruits between November and March",
         bool(fit.ci(of="recruits").low[NOVEMBER] <= 0),
-        hint='Look at fit.ci(of="recruits"), or set the estimate against twice its SE.',
+        hint="Set the recruits in row 5 of the fit against twice their SE.",
         replies={"yes": "Do the 95% limits for those recruits include zero?"},
     )
 

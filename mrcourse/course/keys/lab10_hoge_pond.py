@@ -64,12 +64,20 @@ def _shocker_totals(load: Load) -> tuple[float, float, float]:
 
 def mark_recapture(load: Load) -> Iterator[Question]:
     counts = _shocker_totals(load)
+    every = load("hoge-pond-totals").set_index("gears").all_recaptured["shocker/shocker"]
     yield Number(
         "lab10.p2.petersen",
         "Petersen's estimate for the shocker",
         mr.petersen(*counts).n,
         hint="Use the marked, captured and recaptured of the row shocker/shocker.",
-        slips=other_estimators(*counts, right="petersen"),
+        slips=[
+            *other_estimators(*counts, right="petersen"),
+            Slip(
+                "all recaptures",
+                mr.petersen(*counts[:2], every).n,
+                "That counts recaptures within a period too. Only marks from period 1 count.",
+            ),
+        ],
     )
     nights = hoge_pond.seine_marks_in_shocker_catches(load)
     columns = nights.captured, nights.recaptured, nights.marked
@@ -98,6 +106,10 @@ def draining(load: Load) -> Iterator[Question]:
                 "survivors counted twice",
                 counted + clips.at_large.sum(),
                 "The clipped fish that were found are already in the count.",
+            ),
+            *(
+                Slip("one kind of clip", counted + some, "Half and full clips both went missing.")
+                for some in clips.at_large - clips.found
             ),
         ],
     )
@@ -168,10 +180,15 @@ def marking_mortality(load: Load) -> Iterator[Question]:
         hint="Divide the plain estimate by the adjusted one, and the adjusted one by the truth.",
         slips=[
             Slip(
+                "correction for bias",
+                [second.half_adjusted / marked, left_over],
+                "The first is the correction. Give the bias that it undoes.",
+            ),
+            Slip(
                 "factors inverted",
                 [second.half_adjusted / marked, 1 / left_over],
                 "Those are upside down. A factor above 1 pushes the estimate up.",
-            )
+            ),
         ],
     )
 

@@ -83,7 +83,10 @@ def averaging(load: Load) -> Iterator[Question]:
         "the gap in AIC between the best and the worst model of 1996",
         2 * np.log(ratio),
         hint="The ratio of two weights is exp(gap / 2).",
-        slips=[Slip("the 2 left out", np.log(ratio), "The exponent is half the gap.")],
+        slips=[
+            Slip("the 2 left out", np.log(ratio), "The exponent is half the gap."),
+            Slip("gap in weights", np.ptp(models.weight), "That is the gap between the weights."),
+        ],
     )
     average = mr.model_average(models.survival, models.survival_se, models.weight)
     raw = "The printed weights add up to more than 1. Divide by their sum."
@@ -158,6 +161,11 @@ def areas(load: Load) -> Iterator[Question]:
         field="se",
         slips=[
             Slip("among-area error left out", np.sqrt(average.within), within),
+            Slip(
+                "k for k − 1",
+                np.std([area.n for area in estimates]) / np.sqrt(len(estimates)),
+                "That variance divides by k. In np.var or np.std, give ddof=1.",
+            ),
             Slip(
                 "within-area error counted twice",
                 np.sqrt(average.variance + average.within),
