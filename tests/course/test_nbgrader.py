@@ -1,6 +1,8 @@
+import os
 import shutil
 import subprocess
 import sys
+import sysconfig
 from contextlib import closing
 from importlib.util import find_spec
 
@@ -13,8 +15,11 @@ LAB = all_labs()["lab05-darroch"]
 
 
 @pytest.mark.skipif(not find_spec("nbgrader"), reason='optional: pip install ".[nbgrader]"')
-def test_a_solution_earns_full_automatic_marks_and_a_blank_lab_none(tmp_path):
+def test_a_solution_earns_full_automatic_marks_and_a_blank_lab_none(tmp_path, monkeypatch):
     from nbgrader.api import Gradebook
+
+    # nbgrader runs alembic by name, so its environment must be on the path.
+    monkeypatch.setenv("PATH", sysconfig.get_path("scripts"), prepend=os.pathsep)
 
     def nbgrader(step):
         command = [sys.executable, "-m", "nbgrader", step, "lab", "--CourseDirectory.course_id=mr"]
