@@ -149,7 +149,7 @@ class Estimate(Result):
         return Interval(low, high, level, method, notes)
 
     def explain(self) -> Explanation:
-        """The formula, then the same formula with this study's numbers in it."""
+        """The working: each step in symbols, and again with this study's numbers."""
         if np.ndim(self.n):
             raise ValueError("explain() works through one study, and this is a batch of them.")
         return explanation(self._title(), self._steps())

@@ -73,7 +73,7 @@ class AgeSplit(Result):
         return Interval(self.length - margin, self.length + margin, level, "wald")
 
     def explain(self) -> Explanation:
-        """The formula, then the same formula with these numbers in it."""
+        """The working: each step in symbols, and again with these numbers."""
         if np.isnan(self.slope):
             return explanation(self._title(), self.notes)
         filled = f"{show_number(-self.intercept)} / {show_number(self.slope)}"

@@ -69,7 +69,7 @@ class Design(Result):
         return table.set_axis(pd.RangeIndex(1, len(table) + 1, name="design"))
 
     def explain(self) -> Explanation:
-        """The formulas, then the same formulas with this design's numbers in them."""
+        """The working: each step in symbols, and again with this design's numbers."""
         if np.ndim(self.se):
             raise ValueError("explain() works through one design, and these are several.")
         values = {"N": self.abundance, "M": self.marked, "C": self.captured, "R": self.recaptured}

@@ -36,7 +36,7 @@ class MarkingMortality(Result):
         return Interval(slowest, fastest, level, "wilson")
 
     def explain(self) -> Explanation:
-        """The formula, then the same formula with these numbers in it."""
+        """The working: each step in symbols, and again with these numbers."""
         if np.ndim(self.rate):
             raise ValueError("explain() works through one group of marks, and these are several.")
         released, survived, days = map(show_number, (self.released, self.survived, self.days))

@@ -110,7 +110,7 @@ class TagLoss(Result):
         )
 
     def explain(self) -> Explanation:
-        """The formula, then the same formula with this study's numbers in it."""
+        """The working: each step in symbols, and again with this study's numbers."""
         return explanation(self._title(), self._steps())
 
     def _steps(self) -> Sequence[str]:

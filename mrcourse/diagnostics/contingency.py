@@ -78,7 +78,7 @@ class ChiSquare(GoodnessOfFit):
         return chi_square(pooled, self.yates, self.alpha, self.null)
 
     def explain(self) -> Explanation:
-        """The formula, then the same formula with this table's numbers in it."""
+        """The working: each step in symbols, and again with this table's numbers."""
         if not self.testable:
             return explanation(self._title(), self.notes)
         observed, expected = self.observed.to_numpy(), self.expected.to_numpy()

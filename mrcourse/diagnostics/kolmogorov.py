@@ -84,7 +84,7 @@ class KolmogorovSmirnov(HypothesisTest):
         return float(special.kolmogi(self.alpha)) / _scale(*self.sizes)
 
     def explain(self) -> Explanation:
-        """The formula, then the same formula with these samples' numbers in it."""
+        """The working: each step in symbols, and again with these samples' numbers."""
         n, m = self.sizes
         steps = [
             f"F and G are the shares of the two samples at or below a value. They are furthest "

@@ -243,7 +243,7 @@ class JollySeber(Result):
         return bootstrap(self.study, refit, replicates, seed)
 
     def explain(self, sample: int = 2) -> Explanation:
-        """The formulas, then the same formulas with one sample's numbers in them."""
+        """The working: each step in symbols, and again with one sample's numbers."""
         if self.study.is_batch:
             raise ValueError("explain() works through one study, and this is a batch of them.")
         i = inner_sample(sample, self.study.occasions)

@@ -57,7 +57,7 @@ class ModelAverage(Result):
         return Interval(*logit_limits(np.float64(self.estimate), self.se, level), level, "logit")
 
     def explain(self) -> Explanation:
-        """The formulas, then the same formulas with these numbers in them."""
+        """The working: each step in symbols, and again with these numbers."""
         columns = (self.weights, self.estimates, self.errors, np.abs(self._gaps))
         rows = [list(map(show_number, row)) for row in zip(*columns, strict=True)]
         mean = " + ".join(f"{w} × {x}" for w, x, _, _ in rows)
