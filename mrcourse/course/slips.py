@@ -46,7 +46,7 @@ def chi_square_slips(table: ArrayLike, field: str = "statistic") -> list[Slip]:
         slips.append(Slip("Yates's correction", value, advice))
     if len(counts) == 2:
         advice = (
-            "It looks as if one row holds the totals (all released, or all examined). Each "
+            "It looks as if a row or column holds the totals (all released, or all examined). Each "
             "animal belongs in one cell: use those not recaptured, or those without a mark."
         )
         value = getattr(mr.chi_square([counts[0], counts.sum(axis=0)]), field)
