@@ -114,10 +114,14 @@ def sample_odds(n: Value, d: float, other: Value = None) -> Value:
     return np.sqrt(d / (n - 1)) if other is None else d * (n - other) / ((n - 1) * other)
 
 
+def sample_from_odds(n: Value, x: Value) -> Value:
+    """The unrounded size of the sample whose odds are X."""
+    return n * x / (1 + x)
+
+
 def formula_sample(n: Value, d: float, other: Value = None) -> Value:
     """The unrounded size of one sample given the other, or of both if they are to be equal."""
-    x = sample_odds(n, d, other)
-    return n * x / (1 + x)
+    return sample_from_odds(n, sample_odds(n, d, other))
 
 
 def chance_of_accuracy(

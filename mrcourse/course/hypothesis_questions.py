@@ -56,7 +56,12 @@ def rate_questions(stem: str, what: str, table: pd.DataFrame) -> Iterator[Number
 
 
 def chi_square_questions(
-    prefix: str, what: str, counts: Column, wrong: Mapping[tuple[str, str], Column] | None = None
+    prefix: str,
+    what: str,
+    counts: Column,
+    wrong: Mapping[tuple[str, str], Column] | None = None,
+    statistic_hint: str = "Give mr.chi_square a row for each group and two columns: the fish with "
+    "a mark (or recaptured), and the others. No fish may be counted twice.",
 ) -> Iterator[Number]:
     """The statistic, degrees of freedom and P value, as ``.chi2``, ``.df`` and ``.p``.
 
@@ -72,8 +77,7 @@ def chi_square_questions(
         f"{prefix}.chi2",
         f"the chi-square statistic for {what}",
         test.statistic,
-        hint="Give mr.chi_square a row for each group and two columns: the fish with a mark (or "
-        "recaptured), and the others. No fish may be counted twice.",
+        hint=statistic_hint,
         field="statistic",
         slips=[
             *slips("statistic"),

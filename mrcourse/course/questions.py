@@ -120,8 +120,7 @@ class Number:
             advice = "That looks like a standard error. The variance is its square."
             slips.append(Slip("SE for variance", np.sqrt(np.abs(key)), advice))
         if not self.exact and not (np.abs(key) > 2).any():
-            advice = "That looks like a percentage. Give it as a fraction."
-            slips.append(Slip("percentage for fraction", key * 100, advice))
+            slips.append(percentage_slip(key))
         if "percent" in self.what.lower():
             advice = "That looks like a fraction. Give it as a percentage."
             slips.append(Slip("fraction for percentage", key / 100, advice))
@@ -165,6 +164,11 @@ class Choice:
 
 
 Question: TypeAlias = Number | Choice
+
+
+def percentage_slip(fraction: Value) -> Slip:
+    advice = "That looks like a percentage. Give it as a fraction."
+    return Slip("percentage for fraction", np.multiply(fraction, 100), advice)
 
 
 def is_blank(answer: Any) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 
 from mrcourse.field import columns, limits, values
 from mrcourse.field.cells import EMPTY_ROWS, Table, flag
-from mrcourse.field.grid import Grid
+from mrcourse.field.grid import Grid, count_lines
 from mrcourse.field.tables import Hint, Source, file_name, open_table
 
 _RECORD = re.compile(rb"^[ \t]*[01]{2,}[ \t]+-?\d[-+.\d \t]*;", re.MULTILINE)
@@ -48,12 +48,12 @@ def _mark_table(
     if wrapped or re.search(rb"; *[^\s;]", text):
         notes.append("The records do not stand one to a line, so rows are numbered by record.")
         text = text.replace(b"\n", b" ").replace(b";", b"\n")
-        limits.at_most(text.count(b"\n"), limits.ROWS, "records")
+        limits.at_most(count_lines(text), limits.ROWS, "records")
     else:
         text, record = text.replace(b";", b" "), record.split(b"\n")[0]
     width = len(record.split())
     limits.at_most(width, limits.COLUMNS, "columns")
-    limits.at_most(text.count(b"\n") * width, limits.CELLS, "cells")
+    limits.at_most(count_lines(text) * width, limits.CELLS, "cells")
     header = ["history", *(f"number {place}" for place in range(1, width))]
     table = Table(Grid(text, " ", width + 2, first_row=1), header, " ", notes)
     if EMPTY_ROWS in table.left_out:

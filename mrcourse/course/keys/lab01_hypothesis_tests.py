@@ -20,40 +20,31 @@ _WITHIN = "Give the whole table's .pool one list of the rows to keep. Rows count
 _BETWEEN = "Give the whole table's .pool a list of two lists of rows. Each inner list is added up."
 
 
-def _pooled(
-    prefix: str, what: str, counts: Column, hint: str, wrong: Mapping[tuple[str, str], Column]
-) -> Iterator[Question]:
-    """A test of some rows of a table that the student has already tested whole."""
-    statistic, *others = ask.chi_square_questions(prefix, what, counts, wrong)
-    yield replace(statistic, hint=hint)
-    yield from others
-
-
 def tolsona_length_groups(prefix: str, table: pd.DataFrame) -> Iterator[Question]:
     """The search for a split in length, which Lab 3 repeats."""
     counts = ask.outcomes(table)
     yield from ask.rate_questions(f"{prefix}.rate", "recapture rate", table)
     yield from ask.chi_square_questions(f"{prefix}.all", "the four length groups", counts)
     yield ask.verdict(f"{prefix}.differ", "the recapture rates differ", mr.chi_square(counts))
-    yield from _pooled(
+    yield from ask.chi_square_questions(
         f"{prefix}.large",
         "the three longest groups",
         counts[1:],
-        _WITHIN,
         {
             ("wrong groups", "That still includes the shortest group."): counts,
             ("wrong groups", "That tests the three shortest groups."): counts[:3],
         },
+        _WITHIN,
     )
-    yield from _pooled(
+    yield from ask.chi_square_questions(
         f"{prefix}.split",
         "the shortest group against the rest",
         ask.split_at(counts, 1),
-        _BETWEEN,
         {
             ("groups not pooled", "Add the three longest groups into one row first."): counts,
             ("wrong groups", "That leaves out the two longest groups."): counts[:2],
         },
+        _BETWEEN,
     )
     yield ask.length_split(f"{prefix}.length", counts, lower_limits(table.length))
 
@@ -145,9 +136,15 @@ def problem6(load: Load) -> Iterator[Question]:
     both = ask.split_at(counts, _EARLY_PERIODS)
     every = {("wrong groups", "That tests all five periods, each as its own row."): counts}
     from_one = {("rows counted from 1", "That leaves out May."): counts[1 : _EARLY_PERIODS + 1]}
-    yield from _pooled("lab1.p6.early", "the periods before July", early, _WITHIN, every | from_one)
-    yield from _pooled("lab1.p6.late", "the two periods of July", late, _WITHIN, every)
-    yield from _pooled("lab1.p6.split", "May and June against July", both, _BETWEEN, every)
+    yield from ask.chi_square_questions(
+        "lab1.p6.early", "the periods before July", early, every | from_one, _WITHIN
+    )
+    yield from ask.chi_square_questions(
+        "lab1.p6.late", "the two periods of July", late, every, _WITHIN
+    )
+    yield from ask.chi_square_questions(
+        "lab1.p6.split", "May and June against July", both, every, _BETWEEN
+    )
     yield Number(
         "lab1.p6.strata",
         "the number of periods worth keeping apart",

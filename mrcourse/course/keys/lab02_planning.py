@@ -11,7 +11,7 @@ from mrcourse.closed.two_event_formulas import chapman_variance, short_variance
 from mrcourse.course.datasets import Load
 from mrcourse.course.questions import Also, Choice, Number, Question, Slip
 from mrcourse.estimate import z_score
-from mrcourse.planning import formula_sample, sample_odds
+from mrcourse.planning import formula_sample, sample_from_odds, sample_odds
 
 MODELS = ("petersen", "darroch", "petersen by site")
 _MODEL_NEEDS = {
@@ -95,8 +95,7 @@ def _sample(question_id: str, what: str, load: Load, plan: Any, known: float | N
     odds = [sample_odds(plan.abundance, d, known) for d in (exact, tabled)]
 
     def from_x(x: float, figures: int = 15) -> int:
-        x = float(f"{x:.{figures}g}")
-        return ceil(plan.abundance * x / (1 + x))
+        return ceil(sample_from_odds(plan.abundance, float(f"{x:.{figures}g}")))
 
     coarse = "That comes from an X of only two figures. Keep more of them."
     if known:

@@ -11,7 +11,16 @@ from mrcourse.closed.darroch import DarrochEstimate
 from mrcourse.course import hypothesis_questions as ask
 from mrcourse.course.capture_tables import lengths_in, movement_in
 from mrcourse.course.datasets import Load
-from mrcourse.course.questions import Also, Choice, Number, Question, Slip, Verdict, read_numbers
+from mrcourse.course.questions import (
+    Also,
+    Choice,
+    Number,
+    Question,
+    Slip,
+    Verdict,
+    percentage_slip,
+    read_numbers,
+)
 from mrcourse.course.slips import other_estimators
 
 STUDY = "george-pike-1987"
@@ -39,8 +48,8 @@ class _Resampled(Number):
         if self.field == "bias" and low <= -given.item() <= high:
             return Verdict("wrong", "The bias is the mean minus the estimate.", "bias reversed")
         if self.field == "impossible" and low <= given.item() / 100 <= high:
-            advice = "That looks like a percentage. Give it as a fraction."
-            return Verdict("wrong", advice, "percentage for fraction")
+            slip = percentage_slip(self.value)
+            return Verdict("wrong", slip.advice, slip.name)
         return verdict
 
 

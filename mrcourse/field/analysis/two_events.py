@@ -11,7 +11,7 @@ import pandas as pd
 
 from mrcourse.closed.age_length import Composition
 from mrcourse.closed.darroch import DarrochEstimate
-from mrcourse.closed.two_event import ESTIMATORS, TwoEventEstimate
+from mrcourse.closed.two_event import ENOUGH_RECAPTURES, ESTIMATORS, TwoEventEstimate
 from mrcourse.diagnostics.selectivity import Selectivity
 from mrcourse.estimate import Estimate, Interval
 from mrcourse.field.analysis import base, cautions
@@ -29,7 +29,6 @@ if TYPE_CHECKING:
 
 _SELECTIVITY_TESTS = ("marked_vs_recaptured", "captured_vs_recaptured", "marked_vs_captured")
 _CONSISTENCY_TESTS = ("mixing", "first_event", "second_event")
-_FEW_RECAPTURES = 7
 _SOURCES = {"chapman": "Chapman (1951)", "bailey": "Bailey (1951)", "petersen": "Petersen"}
 
 
@@ -325,11 +324,11 @@ def _gap(pooled: Any, other: float) -> str:
 
 
 def _usual_interval(estimate: Estimate) -> str:
+    # With a handful of recaptures, the usual limits stop far short on the high side.
+    if isinstance(estimate, TwoEventEstimate) and estimate.recaptured < ENOUGH_RECAPTURES:
+        return "hypergeometric"
     # A sum of strata is skewed by its weakest one, so symmetric limits would lie too low.
     summed = estimate.method.startswith("Stratified") and estimate.n > estimate.seen
-    # With a handful of recaptures, the usual limits stop far short on the high side.
-    if isinstance(estimate, TwoEventEstimate) and estimate.recaptured < _FEW_RECAPTURES:
-        return "hypergeometric"
     return "log-normal" if summed else "auto"
 
 
